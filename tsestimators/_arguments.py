@@ -1,0 +1,97 @@
+"""Checks of hyper-parameters and call arguments, with messages that say what is allowed."""
+
+import math
+from collections.abc import Mapping
+from numbers import Integral, Real
+from typing import Any, TypeVar
+
+import numpy as np
+
+from tsestimators._limits import MAX_PERIOD
+
+_Value = TypeVar("_Value")
+
+
+def check_integer(name: str, value: Any, low: int, high: int) -> int:
+    """Return an integer within the limits."""
+    if isinstance(value, bool) or not isinstance(value, Integral) or not low <= int(value) <= high:
+        raise ValueError(f"{name} must be an integer from {low} to {high:,}, but is {value!r}.")
+    return int(value)
+
+
+def check_number(name: str, value: Any, low: float = -math.inf, high: float = math.inf) -> float:
+    """Return a finite number within the limits."""
+    number = float(value) if isinstance(value, Real) and not isinstance(value, bool) else math.nan
+    if not (math.isfinite(number) and low <= number <= high):
+        bounded = math.isfinite(low) or math.isfinite(high)
+        allowed = f"a number from {low:g} to {high:g}" if bounded else "a finite number"
+        raise ValueError(f"{name} must be {allowed}, but is {value!r}.")
+    return number
+
+
+def check_choice(name: str, value: Any, choices: Mapping[Any, _Value]) -> _Value:
+    """Return what the value stands for among the choices."""
+    key = bool(value) if isinstance(value, np.bool_) else value
+    if not (key is None or isinstance(key, str | bool)) or key not in choices:
+        allowed = ", ".join(map(repr, choices))
+        raise ValueError(f"{name} must be one of {allowed}, but is {value!r}.")
+    return choices[key]
+
+
+def check_flag(name: str, value: Any) -> bool:
+    """Return True or False."""
+    return check_choice(name, value, {True: True, False: False})
+
+
+def check_period(name: str, given: Any, from_index: int | None, needed: bool) -> int:
+    """Return the seasonal period: the given one, else that of the index, else 1."""
+    if given is not None:
+        return check_integer(name, given, 2 if needed else 1, MAX_PERIOD)
+    if needed and not 2 <= (from_index or 1) <= MAX_PERIOD:
+        raise ValueError(
+            "A seasonal model needs a period, and the index of y implies none. "
+            f"Set {name} to the number of steps in a cycle, such as 12 for monthly data."
+        )
+    return from_index or 1
+
+
+def check_distinct_names(names: tuple[str, ...]) -> None:
+    """Refuse a regressor that is named like another parameter."""
+    for name in names:
+        if names.count(name) > 1:
+            raise ValueError(f"X has a column {name!r}, which names a parameter too. Rename it.")
+
+
+def check_n_jobs(value: Any) -> None:
+    """Refuse what joblib would not take as a number of threads."""
+    if value is not None and (
+        isinstance(value, bool) or not isinstance(value, Integral) or not value
+    ):
+        raise ValueError(
+            f"n_jobs must be None, a positive integer, or -1 for all cores, but is {value!r}."
+        )
+
+
+def check_probabilities(name: str, value: Any) -> list[float]:
+    """Return one probability, or several distinct ones, as a list."""
+    values = list(value) if np.ndim(value) == 1 else [value]
+    valid = all(isinstance(entry, Real) and 0 < float(entry) < 1 for entry in values)
+    if not (values and valid and len(set(values)) == len(values)):
+        raise ValueError(
+            f"{name} must be a probability between 0 and 1, such as 0.95, or a list of distinct "
+            f"ones, but is {value!r}."
+        )
+    return [float(entry) for entry in values]
+
+
+def check_random_state(value: Any) -> np.random.Generator:
+    """Return a generator for a seed, without touching NumPy's global state."""
+    if isinstance(value, np.random.RandomState):
+        value = value.randint(2**31, size=4)
+    try:
+        return np.random.default_rng(value)
+    except (TypeError, ValueError):
+        raise ValueError(
+            "random_state must be None, an integer from 0 on, or a NumPy generator, but is "
+            f"{value!r}."
+        ) from None

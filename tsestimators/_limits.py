@@ -1,0 +1,11 @@
+"""Sizes beyond which the package refuses at once, and not after exhausting time or memory."""
+
+MAX_PERIOD = 10_000
+MAX_ORDER = 100  # coefficients in one lag polynomial
+MAX_DIFFERENCES = 5  # ordinary, and again seasonal
+MAX_LAG = 5_000  # of an ARIMA model after multiplying out seasons and differences
+MAX_HORIZON = 100_000
+MAX_PATHS = 1_000_000
+MAX_DRAWS = 200_000_000  # paths times steps times series in one simulation
+MAX_GAP = 1_000_000  # steps that are absent from the index of one series
+MAX_MAGNITUDE = 1e140  # squares and their sums must not overflow

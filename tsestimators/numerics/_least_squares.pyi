@@ -1,0 +1,3 @@
+from tsestimators.numerics import Floats
+
+def regress(columns: Floats) -> tuple[Floats, Floats]: ...

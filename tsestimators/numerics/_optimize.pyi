@@ -1,0 +1,3 @@
+class Objective:
+    converged: bool
+    n_evaluations: int

@@ -1,0 +1,3 @@
+from tsestimators.numerics import Floats
+
+def is_stationary(ar: Floats) -> bool: ...

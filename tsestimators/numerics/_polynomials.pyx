@@ -1,0 +1,98 @@
+# cython: language_level=3, boundscheck=False, wraparound=False, cdivision=True
+"""Lag polynomials 1 - ar[0] B - ... and 1 + ma[0] B + ..., and the moments they imply."""
+
+import numpy as np
+
+from libc.math cimport fabs
+from libc.string cimport memcpy
+
+from tsestimators.numerics._least_squares cimport dot
+
+
+cdef void step_up(double* coefficients, Py_ssize_t order, double partial) noexcept nogil:
+    """Raise an autoregression of the given order by one lag (Durbin-Levinson)."""
+    cdef Py_ssize_t i
+    cdef double low, high
+    if partial != 0:
+        for i in range((order + 1) // 2):
+            low, high = coefficients[i], coefficients[order - 1 - i]
+            coefficients[i] = low - partial * high
+            coefficients[order - 1 - i] = high - partial * low
+    coefficients[order] = partial
+
+
+cdef bint to_partials(double* coefficients, Py_ssize_t order) noexcept nogil:
+    """Replace AR coefficients by partial autocorrelations; return whether they are stationary."""
+    cdef Py_ssize_t i, k
+    cdef double low, high, partial, scale
+    for k in range(order - 1, -1, -1):
+        partial = coefficients[k]
+        if not fabs(partial) < 1:
+            return False
+        if partial != 0:
+            scale = 1 / ((1 - partial) * (1 + partial))
+            for i in range((k + 1) // 2):
+                low, high = coefficients[i], coefficients[k - 1 - i]
+                coefficients[i] = (low + partial * high) * scale
+                coefficients[k - 1 - i] = (high + partial * low) * scale
+    return True
+
+
+cdef void psi_weights(
+    const double* ar, Py_ssize_t p, const double* ma, Py_ssize_t q, double* psi, Py_ssize_t n
+) noexcept nogil:
+    """Write the first n weights of the moving-average form, starting with psi[0] = 1."""
+    cdef Py_ssize_t j, lag
+    cdef double weight
+    psi[0] = 1
+    for j in range(1, n):
+        weight = ma[j - 1] if j <= q else 0
+        for lag in range(1, min(j, p) + 1):
+            weight += ar[lag - 1] * psi[j - lag]
+        psi[j] = weight
+
+
+cdef bint autocovariances(
+    const double* ar, Py_ssize_t p, const double* ma, Py_ssize_t q, double* gamma, double* work
+) noexcept nogil:
+    """Write the autocovariances at lags 0..p for unit shocks; return whether they exist.
+
+    They are those of the pure autoregression, convolved with those of the moving average.
+    `work` holds 3 p + q + 1 numbers.
+    """
+    cdef double* partials = work
+    cdef double* fitted = work + p
+    cdef double* pure = work + 2 * p
+    cdef Py_ssize_t i, k
+    cdef double unexplained = 1, total
+
+    memcpy(partials, ar, p * sizeof(double))
+    if not to_partials(partials, p):
+        return False
+    for k in range(p):
+        unexplained /= (1 - partials[k]) * (1 + partials[k])
+    pure[0] = unexplained
+    for k in range(p + q):
+        total = partials[k] * unexplained if k < p else 0
+        for i in range(min(k, p)):
+            total += fitted[i] * pure[k - i]
+        pure[k + 1] = total
+        if k < p:
+            step_up(fitted, k, partials[k])
+            unexplained *= (1 - partials[k]) * (1 + partials[k])
+
+    total = 1 + dot(ma, ma, q)
+    for i in range(p + 1):
+        gamma[i] = total * pure[i]
+    for k in range(1, q + 1):
+        total = ma[k - 1] + dot(ma, ma + k, q - k)
+        if total != 0:
+            for i in range(p + 1):
+                gamma[i] += total * (pure[i + k] + pure[i - k if i > k else k - i])
+    return True
+
+
+def is_stationary(ar):
+    """Return whether all roots of 1 - ar[0] B - ... lie outside the unit circle."""
+    cdef double[::1] coefficients = np.append(ar, 0.0)
+    return to_partials(&coefficients[0], coefficients.shape[0])
