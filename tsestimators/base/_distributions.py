@@ -1,0 +1,205 @@
+"""A forecaster's probabilistic methods: intervals, quantiles, variances, paths and fan charts."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+import pandas as pd
+
+from tsestimators._arguments import (
+    check_choice,
+    check_integer,
+    check_probabilities,
+    check_random_state,
+)
+from tsestimators._extras import import_extra
+from tsestimators._limits import MAX_PATHS
+from tsestimators.base._fitted import FittedPanel
+from tsestimators.base._prediction import Spread, predict_paths, predict_spread
+from tsestimators.base._request import Request
+from tsestimators.base._results import ResultsMixin
+from tsestimators.base._shocks import ERRORS
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+# Where no formula gives the distribution, `predict_proba` joins these quantiles by lines.
+_GRID = np.r_[0.0001, 0.001, np.arange(1, 200) / 200, 0.999, 0.9999]
+
+
+def _tails(coverages: list[float]) -> list[float]:
+    return [0.5 + side * coverage / 2 for coverage in coverages for side in (-1, 1)]
+
+
+class DistributionsMixin(ResultsMixin):
+    """These describe the shocks to come. The parameters count as known."""
+
+    _fh: Any
+    _request: Callable[[Any, Any], tuple[FittedPanel, Request]]
+
+    def _spread(self, fh: Any, X: Any, probabilities: Any) -> tuple[Spread, pd.Index, pd.Index]:
+        fitted, request = self._request(fh, X)
+        spread = predict_spread(fitted, request, np.array(probabilities, dtype=float), self.n_jobs)
+        return spread, request.layout.index(request.rows), request.layout.columns
+
+    def predict_quantiles(self, fh: Any = None, X: Any = None, alpha: Any = None) -> pd.DataFrame:
+        """Return quantile forecasts, with the column levels (variable, alpha).
+
+        `fh` and `X` are as in `predict`. `alpha` is a probability or a list of them, by default
+        0.05 and 0.95.
+        """
+        self.check_is_fitted()
+        probabilities = check_probabilities("alpha", [0.05, 0.95] if alpha is None else alpha)
+        return self._predict_quantiles(fh, X, probabilities)
+
+    def _predict_quantiles(self, fh: Any, X: Any, alpha: list[float]) -> pd.DataFrame:
+        spread, index, columns = self._spread(fh, X, alpha)
+        names = pd.MultiIndex.from_product([columns.to_flat_index(), alpha])
+        return pd.DataFrame(spread.quantiles.reshape(len(index), -1), index, names)
+
+    def predict_interval(self, fh: Any = None, X: Any = None, coverage: Any = 0.9) -> pd.DataFrame:
+        """Return central intervals, with the column levels (variable, coverage, lower or upper).
+
+        `fh` and `X` are as in `predict`. `coverage` is a probability or a list of them.
+        """
+        self.check_is_fitted()
+        coverages = check_probabilities("coverage", coverage)
+        spread, index, columns = self._spread(fh, X, _tails(coverages))
+        names = pd.MultiIndex.from_product([columns.to_flat_index(), coverages, ["lower", "upper"]])
+        return pd.DataFrame(spread.quantiles.reshape(len(index), -1), index, names)
+
+    def predict_var(self, fh: Any = None, X: Any = None, cov: bool = False) -> pd.DataFrame:
+        """Return the variance at each step; `fh` and `X` are as in `predict`."""
+        self.check_is_fitted()
+        if cov:
+            raise NotImplementedError(
+                "cov=True is not offered. Take covariances between steps from simulate()."
+            )
+        spread, index, columns = self._spread(fh, X, [])
+        return pd.DataFrame(spread.variances, index, columns)
+
+    def predict_proba(self, fh: Any = None, X: Any = None, marginal: bool = True) -> Any:
+        """Return each step's distribution as an skpro object; this needs the `proba` extra."""
+        self.check_is_fitted()
+        if not marginal:
+            raise NotImplementedError(
+                "marginal=False is not offered. Take joint distributions from simulate()."
+            )
+        distributions = import_extra("skpro.distributions", "proba")
+        spread, index, columns = self._spread(fh, X, _GRID)
+        if spread.is_normal:
+            return distributions.Normal(spread.means, np.sqrt(spread.variances), index, columns)
+        levels = index.to_frame(index=False).iloc[np.tile(np.arange(len(index)), len(_GRID))]
+        arrays = [np.repeat(_GRID, len(index)), *(values for _, values in levels.items())]
+        quantiles = pd.DataFrame(
+            np.moveaxis(spread.quantiles, 2, 0).reshape(-1, len(columns)),
+            pd.MultiIndex.from_arrays(arrays, names=["alpha", *index.names]),
+            columns,
+        )
+        return distributions.HistogramQPD(quantiles, index=index, columns=columns)
+
+    def simulate(
+        self, fh: Any = None, X: Any = None, n_paths: int = 1000, errors: str = "model",
+        random_state: Any = None,
+    ) -> pd.DataFrame:  # fmt: skip
+        """Draw future paths from the last state.
+
+        Parameters
+        ----------
+        fh, X
+            As in `predict`, with future steps only.
+        n_paths : int, default=1000
+            The number of paths for each series.
+        errors : {"model", "bootstrap", "kernel", "robust_normal"}, default="model"
+            Where the shocks come from: the model's distribution; its centred standardised
+            residuals; a symmetric kernel estimate of their density; or a normal distribution as
+            wide as the larger of their standard deviation and their interdecile range imply,
+            corrected for the number of estimates.
+        random_state : int, Generator or RandomState, optional
+            The seed. NumPy's global state is never used.
+
+        Returns
+        -------
+        DataFrame
+            With the index levels (path, time), after the series' levels for a panel.
+        """
+        self.check_is_fitted()
+        n_paths = check_integer("n_paths", n_paths, 1, MAX_PATHS)
+        errors = check_choice("errors", errors, {name: name for name in ERRORS})
+        rng = check_random_state(random_state)
+        fitted, request = self._request(fh, X)
+        paths = predict_paths(fitted, request, n_paths, errors, rng, self.n_jobs)
+
+        layout = request.layout
+        index = layout.index(request.rows)
+        if not isinstance(index, pd.MultiIndex):
+            index = pd.MultiIndex([index], [np.arange(len(index))], names=[index.name])
+        n_steps = len(index) // layout.n_series
+        shape = (layout.n_series, n_paths, n_steps)
+        codes = [np.broadcast_to(c.reshape(-1, 1, n_steps), shape).ravel() for c in index.codes]
+        levels, names = list(index.levels), list(index.names)
+        codes.insert(-1, np.broadcast_to(np.arange(n_paths)[:, None], shape).ravel())
+        levels.insert(-1, pd.RangeIndex(n_paths))
+        names.insert(-1, "path")
+        values = paths.reshape(layout.n_series, n_steps, -1, n_paths).transpose(0, 3, 1, 2)
+        return pd.DataFrame(
+            values.reshape(-1, len(layout.columns)),
+            pd.MultiIndex(levels, codes, names=names, verify_integrity=False),
+            layout.columns,
+        )
+
+    def plot_forecast(
+        self, fh: Any = None, X: Any = None, *, coverage: Any = (0.5, 0.8, 0.95),
+        history: int | None = None, series: Any = None, ax: Axes | None = None,
+    ) -> Axes:  # fmt: skip
+        """Plot the data and a fan chart of the forecast.
+
+        Parameters
+        ----------
+        fh, X
+            As in `predict`. Without any horizon, two seasonal cycles or ten steps.
+        coverage : float or list of float, default=(0.5, 0.8, 0.95)
+            The intervals to shade.
+        history : int, optional
+            How many past steps to show; by default eight times the horizon, at least 100.
+        series : label, optional
+            Which series of a panel to show.
+        ax : matplotlib axes, optional
+            Where to draw; by default in a new figure.
+
+        Returns
+        -------
+        matplotlib.axes.Axes
+        """
+        from tsestimators.plotting._forecast import plot_fan
+
+        number = self._choose(series)
+        coverages = sorted(check_probabilities("coverage", coverage))
+        model, y, _ = self._one_model(number)
+        remembered = self._fh
+        if fh is None and remembered is None:
+            fh = range(1, max(10, 2 * model.method.period) + 1)
+        fitted, request = self._request(fh, X)
+        self._fh = remembered
+        which, column = divmod(number, len(fitted.layout.columns))
+        request = request.only(which)
+        spread = predict_spread(fitted, request, np.array(_tails(coverages)), None)
+        times = request.layout.times_of(which, request.rows.steps)
+        if history is None:
+            history = max(100, 8 * int(request.horizons[which]))
+        title = model.method.title + ("" if series is None else f" for {series}")
+        return plot_fan(
+            y.iloc[-check_integer("history", history, 1, 10**9) :],
+            pd.Series(spread.means[:, column], times),
+            dict(
+                zip(
+                    coverages,
+                    spread.quantiles[:, column].T.reshape(len(coverages), 2, -1),
+                    strict=True,
+                )
+            ),
+            title,
+            ax,
+        )

@@ -1,0 +1,316 @@
+"""sktime's forecaster contract, written once for every method.
+
+The public methods replace sktime's own. Those reject data that people do bring, keep one cutoff
+for a whole panel, drop the fitted state before they have checked the input, and cost several
+times more than fitting a small model.
+"""
+
+from __future__ import annotations
+
+import copy
+import sys
+import warnings
+from typing import TYPE_CHECKING, Any, Self
+
+import numpy as np
+import pandas as pd
+from sklearn.utils import Tags, TargetTags
+from sktime.forecasting.base import BaseForecaster
+
+from tsestimators._arguments import check_flag, check_n_jobs
+from tsestimators.base._distributions import DistributionsMixin
+from tsestimators.base._fitted import FittedPanel, fit_panel
+from tsestimators.base._model import Method
+from tsestimators.base._persistence import Persistent
+from tsestimators.base._prediction import predict_means
+from tsestimators.base._request import Request, read_horizon, request_horizon, request_rows
+from tsestimators.numerics import Floats
+from tsestimators.series._layout import Rows
+from tsestimators.series._table import Table, read_table
+
+if TYPE_CHECKING:
+    from tsestimators.base._model_transformer import ModelTransformer
+    from tsestimators.base._regressor import ForecastRegressor
+
+_PANDAS_TYPES = ["pd.DataFrame", "pd-multiindex", "pd_multiindex_hier"]
+
+
+class Forecaster(DistributionsMixin, Persistent, BaseForecaster):
+    """The base of all forecasters. A subclass stores its arguments and defines `_method`."""
+
+    _tags = {
+        "authors": "tsestimators developers",
+        "maintainers": "tsestimators developers",
+        "y_inner_mtype": ["pd.Series", *_PANDAS_TYPES],
+        "X_inner_mtype": _PANDAS_TYPES,
+        "requires-fh-in-fit": False,
+        "X-y-must-have-same-index": False,
+        "capability:exogenous": False,
+        "capability:categorical_in_X": False,
+        "capability:missing_values": True,
+        "capability:pred_int": True,
+        "capability:update": True,
+    }
+    _config = {"remember_data": False}  # the fitted value holds the data in any case
+
+    def _method(self, index_period: int | None, regressors: tuple[str, ...]) -> Method:
+        """Check the arguments and return the method that they describe."""
+        raise NotImplementedError
+
+    def fit(self, y: Any, X: Any = None, fh: Any = None) -> Self:
+        """Fit one model to each series.
+
+        Parameters
+        ----------
+        y : Series, DataFrame, array or list
+            The data. A DataFrame whose index has the levels (series, time) is a panel, and each
+            column is modelled on its own. NaN and absent times are missing values.
+        X : DataFrame or array, optional
+            Regressors. Rows are matched by index, so X may cover more times than y.
+        fh : int, sequence or ForecastingHorizon, optional
+            The horizon for later calls that name none.
+
+        Returns
+        -------
+        self
+        """
+        # scikit-learn calls fit(X, y), and nothing in the data says which is which.
+        if sys._getframe(1).f_globals.get("__name__", "").startswith("sklearn."):
+            name = type(self).__name__
+            raise TypeError(
+                f"{name} is an sktime forecaster and takes fit(y, X). In scikit-learn's "
+                f"pipelines and searches use {name}(...).as_regressor()."
+            )
+        return self._fit_table(read_table(y, "y"), X, fh)
+
+    def _fit_table(self, y: Table, X: Any, fh: Any) -> Self:
+        check_n_jobs(self.n_jobs)
+        horizon = None if fh is None else read_horizon(fh)
+        regressors = self._read_regressors(X, self.get_tag("capability:exogenous"))
+        self._keep(fit_panel(self._method, y, regressors, self.n_jobs))
+        self._fh = horizon
+        return self
+
+    def _keep(self, fitted: FittedPanel) -> None:
+        self._fitted, self._is_fitted = fitted, True
+        if self.get_config()["remember_data"]:
+            data = fitted.data()
+            index = fitted.layout.index(data.rows())
+            self._y = pd.DataFrame(data.row_values(), index, fitted.layout.columns, copy=True)
+            self._X = None
+            if data.regressors is not None:
+                self._X = pd.DataFrame(
+                    data.regressors[data.filled], index, fitted.regressors, copy=True
+                )
+
+    def _read_regressors(self, X: Any, is_used: bool) -> Table | None:
+        if X is None:
+            return None
+        table = read_table(X, "X") if is_used or not hasattr(X, "shape") else None
+        if (X.shape if table is None else table.values.shape)[1:] == (0,):
+            return None
+        if not is_used:
+            able = self.get_tag("capability:exogenous")
+            reason = "was fitted without regressors" if able else "takes no regressors"
+            warnings.warn(
+                f"{type(self).__name__} {reason} and ignores the columns of X.", stacklevel=4
+            )
+            return None
+        return table
+
+    def _request(self, fh: Any, X: Any) -> tuple[FittedPanel, Request]:
+        fitted = self._results()
+        if fh is None and self._fh is None:
+            raise ValueError("No horizon is set. Pass fh, such as fh=range(1, 13), here or to fit.")
+        horizon = self._fh if fh is None else read_horizon(fh)
+        request = request_horizon(
+            fitted, horizon, self._read_regressors(X, bool(fitted.regressors))
+        )
+        self._fh = horizon  # sktime remembers the last one
+        return fitted, request
+
+    @property
+    def cutoff(self) -> pd.Index | None:
+        """The last time seen, as an index of length 1. `cutoffs_` has that of each series."""
+        if not self.is_fitted:
+            return None
+        fitted = self._fitted
+        layout = fitted.layout
+        latest = int(
+            fitted.stops.argmax() if len(layout.calendars) == 1 else self.cutoffs_.argmax()
+        )
+        return layout.times_of(latest, fitted.stops[[latest]] - 1)
+
+    def predict(self, fh: Any = None, X: Any = None) -> Any:
+        """Return point forecasts, in the kind of container that y came in.
+
+        Parameters
+        ----------
+        fh : int, sequence or ForecastingHorizon, optional
+            Steps from the end of each series, or times. Steps up to 0 give fitted values.
+        X : DataFrame or array, optional
+            The regressors at the times to forecast.
+
+        Returns
+        -------
+        Series, DataFrame or array
+        """
+        fitted, request = self._request(fh, X)
+        means = predict_means(fitted, request, self.n_jobs)
+        return request.layout.like_input(means, request.layout.index(request.rows))
+
+    def _predict_at(self, index: pd.Index, X: Any, name: str) -> tuple[Floats, Rows]:
+        """Return predictions for the rows of an index in its order, and where they lie."""
+        fitted = self._results()
+        layout, rows = fitted.layout.rows_of(index, name, observed=False)
+        order = rows.order()
+        regressors = self._read_regressors(X, bool(fitted.regressors))
+        in_order = rows if order is None else rows.take(order)
+        request = request_rows(fitted, layout, in_order, regressors, name)
+        means = predict_means(fitted, request, self.n_jobs)
+        return (means if order is None else means[np.argsort(order)]), rows
+
+    def fit_predict(self, y: Any, X: Any = None, fh: Any = None, X_pred: Any = None) -> Any:
+        """Fit and forecast. The future regressors are `X_pred`, or else the later rows of X."""
+        return self.fit(y, X, fh).predict(X=X if X_pred is None else X_pred)
+
+    def predict_residuals(self, y: Any = None, X: Any = None) -> Any:
+        """Return y less the predictions for its times; without y, `residuals_`."""
+        fitted = self._results()
+        if y is None:
+            return self.residuals_
+        table = fitted.matched_series(read_table(y, "y"))
+        index = table.index
+        if not table.has_times:
+            _, panel = fitted.place(table, fitted.first_steps_of(table))
+            index = fitted.layout.index(panel.rows())
+        return table.like(table.values - self._predict_at(index, X, "y")[0], table.columns)
+
+    def update(self, y: Any, X: Any = None, update_params: bool = True) -> Self:
+        """Take in new observations.
+
+        Times already seen are revised with the new values, times skipped are missing values,
+        and the cutoff never moves back. Rows without an index follow the last time.
+
+        Parameters
+        ----------
+        y : Series, DataFrame, array or list
+            The new data; for a panel, of any of its series.
+        X : DataFrame or array, optional
+            The regressors at the new times.
+        update_params : bool, default=True
+            Whether to estimate the parameters afresh on all data. If False, only the state
+            moves on, at a cost that depends on the new data alone.
+
+        Returns
+        -------
+        self
+        """
+        self.check_is_fitted()
+        if y is None or (hasattr(y, "__len__") and len(y) == 0):
+            warnings.warn("update got no observations and changed nothing.", stacklevel=2)
+            return self
+        return self._update(y, X, update_params)
+
+    def _update(self, y: Any, X: Any = None, update_params: bool = True) -> Self:
+        return self._update_table(read_table(y, "y"), X, update_params)
+
+    def _update_table(self, y: Table, X: Any, update_params: bool) -> Self:
+        fitted = self._fitted
+        layout, panel = fitted.read_more(y, self._read_regressors(X, bool(fitted.regressors)))
+        if check_flag("update_params", update_params):
+            self._keep(fitted.refit(layout, panel, self.n_jobs))
+        else:
+            self._keep(fitted.advance(layout, panel, self.n_jobs)[0])
+        return self
+
+    def update_predict_single(
+        self, y: Any = None, fh: Any = None, X: Any = None, update_params: bool = True
+    ) -> Any:
+        """Update and then forecast. X must cover the new and the future times."""
+        working = copy.copy(self)
+        forecasts = working.update(y, X, update_params).predict(fh, X)
+        self.__dict__.update(working.__dict__)
+        return forecasts
+
+    def update_predict(
+        self, y: Any, cv: Any = None, X: Any = None, update_params: bool = True,
+        reset_forecaster: bool = True,
+    ) -> pd.Series | pd.DataFrame:  # fmt: skip
+        """Walk through y, updating with each training window of `cv` and forecasting its horizon.
+
+        Parameters
+        ----------
+        y : Series, DataFrame, array or list
+            The data to walk through. If it overlaps the data seen, the walk starts from the
+            state before its first time.
+        cv : sktime splitter, optional
+            By default one point at a time, forecasting one step.
+        X : DataFrame or array, optional
+            The regressors at the times of y.
+        update_params : bool, default=True
+            Whether each update estimates the parameters afresh.
+        reset_forecaster : bool, default=True
+            Whether to leave this forecaster as it was.
+
+        Returns
+        -------
+        Series or DataFrame
+            The forecasts; for a horizon of several steps, a column per cutoff.
+        """
+        from sktime.split import ExpandingWindowSplitter
+
+        fitted = self._results()
+        cv = ExpandingWindowSplitter(initial_window=1) if cv is None else cv
+        regressors = self._read_regressors(X, bool(fitted.regressors))
+        layout, panel = fitted.read_more(read_table(y, "y"), regressors)
+        slots = np.sort(np.arange(panel.offsets[-1])[panel.filled])
+        index = layout.index(panel.all_rows().take(slots))
+        frame = pd.DataFrame(panel.values.T[slots], index, layout.columns)
+        if panel.regressors is not None and not (regressors and regressors.has_times):
+            X = pd.DataFrame(panel.regressors[slots], index, fitted.regressors)
+        X = X if fitted.regressors else None
+
+        working = copy.copy(self)
+        working._keep(fitted.rewound(layout, panel, self.n_jobs))
+        forecasts, cutoffs, seen = [], [], np.zeros(len(frame), dtype=bool)
+        for window, _ in cv.split(frame):
+            if len(new := window[~seen[window]]):
+                working._update(frame.iloc[new], X, update_params)
+            seen[new] = True
+            _, request = working._request(cv.get_fh(), X)
+            means = predict_means(working._fitted, request, self.n_jobs)
+            forecasts.append(layout.in_pandas(means, request.layout.index(request.rows)))
+            cutoffs.append(working.cutoffs_.max())
+        if not forecasts:
+            raise ValueError("cv gives no window on y. Pass more data or a shorter window.")
+        if not reset_forecaster:
+            self._keep(working._fitted)
+        if len(forecasts[0]) == layout.n_series:
+            return pd.concat(forecasts).sort_index()
+        return pd.concat(forecasts, axis=1, keys=cutoffs, sort=True)
+
+    def _get_fitted_params(self) -> dict[str, Any]:
+        # sktime's default would compute every attribute, standard errors and tables included.
+        names = ("params", "loglik", "aic", "aicc", "bic", "converged", "sp")
+        attributes = {name: getattr(self, f"{name}_") for name in names}
+        return {**dict(attributes["params"].items()), **attributes}
+
+    def __sklearn_tags__(self) -> Tags:
+        # With these, scikit-learn gets as far as `fit`, which explains the remedy.
+        return Tags(estimator_type=None, target_tags=TargetTags(required=False))
+
+    def __sklearn_is_fitted__(self) -> bool:
+        return self.is_fitted
+
+    def as_regressor(self) -> ForecastRegressor:
+        """Return this forecaster as a scikit-learn regressor; see `ForecastRegressor`."""
+        from tsestimators.base._regressor import ForecastRegressor
+
+        return ForecastRegressor(self)
+
+    def as_transformer(self, output: str = "residuals") -> ModelTransformer:
+        """Return this forecaster as a transformer; see `ModelTransformer`."""
+        from tsestimators.base._model_transformer import ModelTransformer
+
+        return ModelTransformer(self, output=output)

@@ -1,0 +1,167 @@
+"""The contract of the model layer: arrays in, small immutable fitted models out.
+
+A series is a float64 vector on consecutive steps, with NaN for missing values. Regressors are
+a matrix with one row per step, or None. A row may be NaN only where the series is missing or,
+in a forecast, where the caller gave none; whatever depends on such a row must come out as NaN.
+"""
+
+from __future__ import annotations
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from typing import NamedTuple, Self
+
+import numpy as np
+
+from tsestimators.numerics import Floats
+
+# Returns a fresh array of shocks with mean 0 and variance 1: the given number of rows, and a
+# column per path.
+Draw = Callable[[int], Floats]
+
+
+class SeriesError(ValueError):
+    """A fault in one series; the caller adds the series' name and the time of `step`."""
+
+    def __init__(self, message: str, step: int | None = None) -> None:
+        super().__init__(message)
+        self.step = step
+        self.model = 0  # the place of the series among all that were run together
+
+
+class Filtered(NamedTuple):
+    """One-step predictions, their variances, and the components after each observation."""
+
+    means: Floats
+    variances: Floats
+    components: Floats  # a row for each of the method's `component_names`
+
+    def padded(self, count: int) -> Filtered:
+        """Return the same after `count` steps about which nothing is known."""
+        if count == 0:
+            return self
+        blank = np.full(count, np.nan)
+        return Filtered(
+            np.concatenate([blank, self.means]),
+            np.concatenate([blank, self.variances]),
+            np.hstack([np.tile(blank, (len(self.components), 1)), self.components]),
+        )
+
+
+class Method(ABC):
+    """A checked specification, which fits any number of series."""
+
+    __slots__ = ()
+
+    @property
+    @abstractmethod
+    def parameter_names(self) -> tuple[str, ...]:
+        """The names of the entries of `FittedModel.parameters`."""
+
+    @property
+    @abstractmethod
+    def component_names(self) -> tuple[str, ...]:
+        """The names of the rows of `Filtered.components`."""
+
+    @property
+    @abstractmethod
+    def title(self) -> str:
+        """The usual short notation of the model."""
+
+    @property
+    @abstractmethod
+    def period(self) -> int:
+        """The number of steps in a seasonal cycle of the data, or 1."""
+
+    @abstractmethod
+    def fit(self, y: Floats, X: Floats | None) -> FittedModel:
+        """Return the fitted model in its state after the last step."""
+
+
+@dataclass(frozen=True, slots=True, eq=False)
+class FittedModel(ABC):
+    """Estimates together with the state at one time."""
+
+    method: Method
+    loglik: float
+    n_observed: int  # terms in the likelihood
+    n_estimated: int  # everything that the criteria count, the variance included
+    converged: bool
+
+    @property
+    @abstractmethod
+    def parameters(self) -> Floats:
+        """The estimated and the fixed parameters, in the caller's units."""
+
+    @property
+    @abstractmethod
+    def n_dynamic(self) -> int:
+        """The degrees of freedom that the estimates take from residual autocorrelations."""
+
+    @abstractmethod
+    def on_boundary(self) -> list[str]:
+        """Return the names of the estimates at the edge of their region."""
+
+    @abstractmethod
+    def covariance(self, y: Floats, X: Floats | None) -> Floats:
+        """Return the covariance of `parameters`, given the data they were estimated from."""
+
+    @abstractmethod
+    def filter(self, y: Floats, X: Floats | None) -> tuple[Filtered, Self]:
+        """Run over the steps that follow the state; return the results and the new state."""
+
+    @abstractmethod
+    def refilter(self, y: Floats, X: Floats | None) -> tuple[Filtered, Self]:
+        """Do the same from the first step of the training data."""
+
+    @abstractmethod
+    def forecast(self, steps: int, X: Floats | None) -> Floats:
+        """Return the point forecasts for the next steps."""
+
+    @abstractmethod
+    def forecast_variance(self, steps: int, X: Floats | None) -> Floats | None:
+        """Return the variances, or None to have variances and quantiles simulated."""
+
+    @abstractmethod
+    def simulate(self, steps: int, X: Floats | None, draw: Draw) -> Floats:
+        """Return future values, a row per step and a column per path."""
+
+
+def observed_span(y: Floats) -> tuple[int, int, int]:
+    """Return the first observed step, the step after the last one, and the number observed."""
+    missing = np.isnan(y)
+    count = len(y) - int(np.count_nonzero(missing))
+    if count == len(y) or count == 0:
+        return 0, count, count
+    return int(missing.argmin()), len(y) - int(missing[::-1].argmin()), count
+
+
+def require_observations(count: int, needed: int) -> None:
+    """Refuse a series that is too short for the model."""
+    if count < needed:
+        raise SeriesError(
+            f"This model needs at least {needed} observed values, but the series has {count}. "
+            "Pass a longer series, choose a smaller model, or fix some of its parameters."
+        )
+
+
+def require_distinct_effects(
+    triangle: Floats, lengths: Floats, names: Sequence[str], absorbed_by: str
+) -> None:
+    """Refuse regressors whose effects cannot be told apart.
+
+    `triangle` comes from `regress`, after the model's own terms were taken out of columns that
+    had the given lengths.
+    """
+    left = np.sqrt(triangle.diagonal()[: len(names)])
+    for j in np.flatnonzero(left <= 1e-11 * lengths)[:1]:
+        shares = np.linalg.solve(np.triu(triangle[:j, :j], 1) + np.eye(j), triangle[:j, j])
+        partners = [
+            repr(names[i]) for i in range(j) if abs(shares[i]) * left[i] > 1e-9 * lengths[j]
+        ]
+        cause = f"is collinear with {', '.join(partners)}" if partners else absorbed_by
+        raise SeriesError(
+            f"The regressor {names[j]!r} {cause}, so its effect cannot be estimated. "
+            "Drop that column from X."
+        )

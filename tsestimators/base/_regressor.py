@@ -1,0 +1,209 @@
+"""Any forecaster as a scikit-learn regressor."""
+
+from __future__ import annotations
+
+from typing import Any, Self
+
+import numpy as np
+import pandas as pd
+from sklearn.base import BaseEstimator, RegressorMixin
+from sklearn.metrics import r2_score
+from sklearn.utils import Tags
+from sklearn.utils.validation import check_array, check_is_fitted, validate_data
+from sktime.forecasting.base import BaseForecaster, ForecastingHorizon
+
+from tsestimators.base._forecaster import Forecaster
+from tsestimators.base._persistence import Persistent
+from tsestimators.numerics import Floats
+from tsestimators.series._errors import TimeError
+from tsestimators.series._layout import find_layout
+from tsestimators.series._table import Table, read_table
+from tsestimators.series._times import read_index
+
+_ORDERED_FOLDS = (
+    "Folds must be in time order, with the test rows after the training rows: use "
+    "cv=TimeSeriesSplit(), not KFold, an integer or a shuffled split."
+)
+_KEEP_INDEX = "Keep the index of X, in a pipeline with set_output(transform='pandas')"
+
+
+class ForecastRegressor(Persistent, RegressorMixin, BaseEstimator):
+    """A forecaster with scikit-learn's `fit(X, y)`, `predict(X)` and `score`.
+
+    The rows are times and the columns of X are regressors. Without regressors, X is
+    `pd.DataFrame(index=y.index)`. `predict` answers for the times in the index of X: fitted
+    values for training rows, forecasts for later ones. Rows without an index are the steps right
+    after training. Validate with `TimeSeriesSplit`; shuffled and backward folds raise an error.
+
+    Parameters
+    ----------
+    forecaster : sktime forecaster
+        A forecaster of this package, or any other, such as a pipeline around one. It is cloned.
+
+    Attributes
+    ----------
+    forecaster_ : sktime forecaster
+        The fitted clone, for intervals, `summary()` and the rest.
+    n_features_in_ : int
+        The number of columns of X.
+    feature_names_in_ : numpy.ndarray
+        Their names, if they are strings.
+
+    Examples
+    --------
+    >>> import pandas as pd
+    >>> import tsestimators as ts
+    >>> from sklearn.model_selection import GridSearchCV, TimeSeriesSplit
+    >>> from tsestimators.datasets import load_airline
+    >>> y = load_airline()
+    >>> search = GridSearchCV(
+    ...     ts.HoltWinters().as_regressor(),
+    ...     {"forecaster__seasonal": ["add", "mul"]},
+    ...     cv=TimeSeriesSplit(4, test_size=12),
+    ... )
+    >>> search.fit(pd.DataFrame(index=y.index), y).best_params_
+    {'forecaster__seasonal': 'mul'}
+    """
+
+    def __init__(self, forecaster: BaseForecaster) -> None:
+        self.forecaster = forecaster
+
+    def fit(self, X: Any, y: Any) -> Self:
+        """Fit to y, whose times are the index of X or, if X has none, its own."""
+        if not isinstance(self.forecaster, BaseForecaster):
+            raise TypeError(
+                "forecaster must be an sktime forecaster, such as ARIMA(), but is of type "
+                f"{type(self.forecaster).__name__}."
+            )
+        if y is None:
+            raise ValueError("ForecastRegressor requires y to be passed, but the target y is None.")
+        X = _as_rows(X)
+        target = read_table(y, "y")
+        if len(X) != len(target.values):
+            raise ValueError(
+                f"X has {len(X)} rows, but y has {len(target.values)}. Pass the same number."
+            )
+        is_indexed = isinstance(X, pd.DataFrame)
+        if is_indexed:
+            target = target._replace(index=read_index(X.index, "X"), own_index=X.index)
+        _require_time_order(target, is_indexed)
+
+        columns = X.columns if is_indexed else pd.Index([f"x{j}" for j in range(X.shape[1])])
+        index = target.own_index if isinstance(self.forecaster, Forecaster) else target.index
+        values = pd.DataFrame(target.values, index, target.columns)
+        if target.container in ("series", "vector") and index.nlevels == 1:
+            values = values.iloc[:, 0].rename(getattr(y, "name", None))
+        try:
+            forecaster = self.forecaster.clone().fit(values, _frame(X, index, columns))
+        except ValueError as error:
+            if len(X) > 1:
+                raise
+            raise ValueError(f"The data have only 1 sample. {error}") from error
+
+        validate_data(self, X, skip_check_array=True)
+        self.forecaster_ = forecaster
+        self._columns, self._is_panel = columns, index.nlevels > 1
+        self._times = target.index.get_level_values(-1).unique()
+        self._is_vector = target.container in ("series", "vector")
+        return self
+
+    def predict(self, X: Any) -> Floats:
+        """Return an array of predictions for the rows of X."""
+        check_is_fitted(self)
+        X = _as_rows(X)
+        validate_data(self, X, reset=False, skip_check_array=True)
+        return self._predict(X, X.index if isinstance(X, pd.DataFrame) else None)
+
+    def _predict(self, X: Any, index: pd.Index | None) -> Floats:
+        forecaster = self.forecaster_
+        if index is None and self._is_panel:
+            raise ValueError(f"Rows of a panel need their series and times. {_KEEP_INDEX}.")
+        if not isinstance(forecaster, Forecaster):
+            values = self._predict_through_sktime(X, index)
+        elif index is None:
+            values = np.asarray(forecaster.predict(range(1, len(X) + 1), X)).reshape(len(X), -1)
+        else:
+            try:
+                values, rows = forecaster._predict_at(
+                    read_index(index, "X"), _frame(X, index, self._columns), "X"
+                )
+                forecaster._fitted.require_no_gaps(rows, "X")
+            except TimeError as error:
+                raise ValueError(f"{error} {_ORDERED_FOLDS}") from None
+        return values[:, 0] if self._is_vector else values
+
+    def _predict_through_sktime(self, X: Any, index: pd.Index | None) -> Floats:
+        cutoff = self.forecaster_.cutoff
+        if index is None:
+            index = ForecastingHorizon(range(1, len(X) + 1)).to_absolute_index(cutoff)
+        index = read_index(index, "X")
+        times = index.get_level_values(-1).unique()
+        if not times.isin(self._times).all() and times.difference(self._times).min() < cutoff[0]:
+            raise ValueError(
+                f"X has times that lie before or among the training data. {_ORDERED_FOLDS}"
+            )
+        horizon = ForecastingHorizon(times, is_relative=False)
+        forecasts = self.forecaster_.predict(horizon, _frame(X, index, self._columns))
+        return np.asarray(forecasts.loc[index], dtype=float).reshape(len(X), -1)
+
+    def score(self, X: Any, y: Any, sample_weight: Any = None) -> float:
+        """Return R² over the rows that have both an observation and a prediction.
+
+        If X has no index, the times are those of y.
+        """
+        check_is_fitted(self)
+        X = _as_rows(X)
+        validate_data(self, X, reset=False, skip_check_array=True)
+        target = read_table(y, "y")
+        index = (
+            X.index if isinstance(X, pd.DataFrame) else target.index if target.has_times else None
+        )
+        predicted = self._predict(X, index).reshape(len(X), -1)
+        if predicted.shape != target.values.shape:
+            raise ValueError(f"y has the shape {np.shape(y)}, which does not match X and the fit.")
+        known = ~np.isnan(predicted + target.values).any(axis=1)
+        weights = None if sample_weight is None else np.asarray(sample_weight)[known]
+        return float(r2_score(target.values[known], predicted[known], sample_weight=weights))
+
+    def __sklearn_tags__(self) -> Tags:
+        tags = super().__sklearn_tags__()
+        tags.target_tags.multi_output = True
+        uses_X = isinstance(self.forecaster, BaseForecaster) and self.forecaster.get_tag(
+            "capability:exogenous"
+        )
+        tags.regressor_tags.poor_score = not uses_X
+        return tags
+
+
+def _as_rows(X: Any) -> Any:
+    """Return X as a DataFrame or a matrix."""
+    if X is None:
+        raise ValueError("X is None. Without regressors, pass pd.DataFrame(index=y.index).")
+    if isinstance(X, pd.Series):
+        return X.to_frame()
+    return X if isinstance(X, pd.DataFrame) else check_array(X, input_name="X")
+
+
+def _frame(X: Any, index: pd.Index, columns: pd.Index) -> pd.DataFrame | None:
+    if len(columns) == 0:
+        return None
+    return pd.DataFrame(X).set_axis(index).set_axis(columns, axis=1)
+
+
+def _require_time_order(y: Table, is_indexed: bool) -> None:
+    """Refuse training rows that are shuffled, or that `predict` could not tell from test rows."""
+    try:
+        _, rows = find_layout(y)
+    except TimeError as error:
+        raise ValueError(f"{error} {_ORDERED_FOLDS}") from None
+    by_series = rows.take(np.argsort(rows.series, kind="stable"))
+    moves = np.diff(by_series.steps)[np.diff(by_series.series) == 0]
+    if (moves < 0).any() and not (is_indexed and (moves <= 0).all()):
+        raise ValueError(
+            f"The rows are not in time order; sort them with sort_index. {_ORDERED_FOLDS}"
+        )
+    if not is_indexed and (moves > 1).any():
+        raise ValueError(
+            f"The index of y has gaps, and X has none to tell where later rows belong. "
+            f"{_ORDERED_FOLDS} If the gaps are real: {_KEEP_INDEX}."
+        )

@@ -1,0 +1,156 @@
+"""From a horizon and X to the steps wanted of each series and the regressors they need."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+from sktime.forecasting.base import ForecastingHorizon
+
+from tsestimators._limits import MAX_HORIZON
+from tsestimators.base._fitted import FittedPanel
+from tsestimators.numerics import Floats, Integers
+from tsestimators.series import Layout
+from tsestimators.series._errors import TimeError
+from tsestimators.series._layout import Rows
+from tsestimators.series._regressors import rows_at, take_rows
+from tsestimators.series._table import Table
+from tsestimators.series._times import read_times
+
+
+class Request(NamedTuple):
+    """Rows to predict, sorted by series and time."""
+
+    layout: Layout
+    rows: Rows
+    ahead: Integers  # of each row: 1 is the step after its series ends, 0 the last one seen
+    bounds: Integers  # where each series' rows begin
+    horizons: Integers  # the furthest step ahead of each series, or 0
+    regressors: Floats | None  # for steps 1 to the horizon of each series; NaN where not given
+
+    def only(self, series: int) -> Request:
+        """Return the request for one series alone."""
+        own, _, X = list(self.by_series())[series]
+        rows = self.rows.take(own)
+        horizons = self.horizons * (np.arange(len(self.horizons)) == series)
+        return Request(self.layout, rows, self.ahead[own], rows.bounds(len(horizons)), horizons, X)
+
+    def by_series(self) -> Iterator[tuple[slice, int, Floats | None]]:
+        """Yield each series' rows, its horizon and its future regressors."""
+        bounds, first = self.bounds.tolist(), 0
+        for i, horizon in enumerate(self.horizons.tolist()):
+            X = None if self.regressors is None else self.regressors[first : first + horizon]
+            yield slice(bounds[i], bounds[i + 1]), horizon, X
+            first += horizon
+
+
+def read_horizon(fh: Any) -> ForecastingHorizon:
+    """Return sktime's horizon object, refusing an excessive one before it is spelled out."""
+    if isinstance(fh, int | np.integer):
+        _require_within_limit(int(fh))
+    elif isinstance(fh, range) and fh:
+        _require_within_limit(max(fh[0], fh[-1]))
+        if fh[0] < -(10**9):
+            raise ValueError(f"fh reaches back {-fh[0]:,} steps, before any series begins.")
+    elif isinstance(fh, list | tuple | np.ndarray | pd.Series | pd.Index):
+        fh = read_times(pd.Index(fh), "fh") if len(fh) else None
+    horizon = fh if fh is None or isinstance(fh, ForecastingHorizon) else ForecastingHorizon(fh)
+    if horizon is None or len(horizon) == 0:
+        raise ValueError("fh is empty. Pass the steps to forecast, such as fh=range(1, 13).")
+    return horizon
+
+
+def _require_within_limit(steps: int) -> None:
+    if steps > MAX_HORIZON:
+        raise ValueError(
+            f"The horizon is {steps:,} steps, and the limit is {MAX_HORIZON:,}. Shorten fh; "
+            "plain integers in it count steps from the end of the data."
+        )
+
+
+def request_horizon(fitted: FittedPanel, fh: ForecastingHorizon, X: Table | None) -> Request:
+    """Return the request for a horizon, which counts from the end of each series."""
+    layout = fitted.layout
+    if X is not None and X.has_times and layout.has_times:
+        layout = layout.including(X.index, "X", observed=False)
+    values = fh.to_pandas()
+    series = np.repeat(np.arange(layout.n_series), len(values))
+    entries = np.tile(np.arange(len(values)), layout.n_series)
+    if fh.is_relative and values.dtype.kind in "iu":
+        _require_within_limit(int(values[-1]))
+        rows = Rows(series, fitted.stops[series] - 1 + values.to_numpy(dtype=np.int64)[entries])
+    elif fh.is_relative:
+        cutoffs = layout.index(Rows(series, fitted.stops[series] - 1)).get_level_values(-1)
+        if values.dtype.kind == "m":
+            rows = layout.locate(series, cutoffs + values[entries], "fh")
+        else:
+            shifted = [time + offset for time, offset in zip(cutoffs, values[entries], strict=True)]
+            rows = layout.locate(series, pd.Index(shifted), "fh")
+    else:
+        layout = layout.including(values, "fh", observed=False)
+        rows = layout.locate(series, values[entries], "fh")
+    return request_rows(fitted, layout, rows, X, "fh")
+
+
+def request_rows(
+    fitted: FittedPanel, layout: Layout, rows: Rows, X: Table | None, name: str
+) -> Request:
+    """Return the request for sorted rows; `name` is the argument that they come from."""
+    fitted.require_no_earlier(layout, rows, name)
+    ahead = rows.steps - fitted.stops[rows.series] + 1
+    bounds = rows.bounds(layout.n_series)
+    horizons = np.where(np.diff(bounds) > 0, np.maximum(ahead[bounds[1:] - 1], 0), 0)
+    _require_within_limit(int(horizons.max()))
+    request = Request(layout, rows, ahead, bounds, horizons, None)
+    if not fitted.regressors or (X is None and not horizons.any()):
+        return request
+    return request._replace(regressors=_future(fitted, request, fitted.matched_regressors(X)))
+
+
+def _future(fitted: FittedPanel, request: Request, X: Table) -> Floats:
+    layout, horizons, is_future = request.layout, request.horizons, request.ahead > 0
+    series = np.repeat(np.arange(layout.n_series), horizons)
+    firsts = np.cumsum(horizons) - horizons
+    wanted = (firsts[request.rows.series] + request.ahead - 1)[is_future]
+    needed = np.zeros(len(series), dtype=bool)
+    needed[wanted] = True
+
+    fits_by_position = len(X.values) in (len(series), len(wanted), len(is_future))
+    if X.has_times and (layout.has_times or not fits_by_position):
+        if not is_future.all():
+            _require_same_past(fitted, layout, request.rows.take(~is_future), X)
+        future = Rows(series, np.arange(len(series)) + (fitted.stops - firsts)[series])
+        rows = rows_at(X, layout.index(future)) if len(series) else series
+    elif not fits_by_position:
+        raise ValueError(
+            f"X has {len(X.values)} rows, but the horizon needs {len(wanted)}. Pass one row per "
+            "step of fh, or give X an index so that its rows are matched by time."
+        )
+    elif len(X.values) == len(is_future):
+        rows = np.full(len(series), -1)
+        rows[wanted] = np.flatnonzero(is_future)
+    elif len(X.values) == len(wanted):
+        rows = np.where(needed, np.cumsum(needed) - 1, -1)
+    else:
+        rows = np.arange(len(series))
+    return take_rows(X, rows, needed)
+
+
+def _require_same_past(fitted: FittedPanel, layout: Layout, past: Rows, X: Table) -> None:
+    """Refuse regressors that contradict the training data, since they would not be used."""
+    data = fitted.data()
+    assert data.regressors is not None
+    given = take_rows(X, rows_at(X, layout.index(past)))
+    known = data.regressors[data.slots_of(past)]
+    differs = (np.abs(given - known) > 1e-6 * np.nanmax(np.abs(data.regressors), axis=0)).any(
+        axis=1
+    )
+    if differs.any():
+        row = int(differs.argmax())
+        raise TimeError(
+            f"X at {layout.describe(past.series[row], past.steps[row])} differs from the training "
+            "data at that time. If its rows are future ones, let its index continue that of y, "
+            "or pass an array; to revise the past, call update."
+        )

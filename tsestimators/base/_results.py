@@ -1,0 +1,217 @@
+"""What a fitted forecaster reports: estimates, criteria, in-sample tables, summary and plots."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+import pandas as pd
+
+from tsestimators.base._fitted import FittedPanel
+from tsestimators.base._model import FittedModel
+from tsestimators.base._outputs import component_columns, standardize, tabulate
+from tsestimators.base._summary import Summary, summarize_model, summarize_panel
+from tsestimators.numerics import Floats
+from tsestimators.numerics._criteria import aic, aicc, bic
+from tsestimators.series._errors import describe
+from tsestimators.series._layout import Rows
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+
+class ResultsMixin:
+    """The fitted attributes. Each is made from the models when it is asked for."""
+
+    n_jobs: int | None
+    _fitted: FittedPanel
+    check_is_fitted: Callable[..., None]
+
+    def _results(self) -> FittedPanel:
+        self.check_is_fitted()
+        return self._fitted
+
+    def _per_model(self, value: Callable[[Any], Any], name: str) -> Any:
+        """Return a value of the one model, or a Series of those of a panel."""
+        fitted = self._results()
+        values, labels = [value(model) for model in fitted.models], fitted.layout.model_index
+        return values[0] if labels is None else pd.Series(values, labels, name=name)
+
+    def _by_name(self, rows: Sequence[Any]) -> Any:
+        """Return a vector per model as a Series, or as a row of a DataFrame for a panel."""
+        fitted = self._results()
+        names = list(fitted.models[0].method.parameter_names)
+        labels = fitted.layout.model_index
+        if labels is None:
+            return pd.Series(rows[0], names, copy=True)
+        return pd.DataFrame(np.array(rows), labels, names)
+
+    def _in_sample(self, output: str) -> tuple[Floats, pd.Index]:
+        fitted = self._results()
+        data = fitted.data()
+        table = tabulate(data, fitted.in_sample(self.n_jobs), output)
+        return table[data.filled], data.index(fitted.layout)
+
+    @property
+    def params_(self) -> pd.Series | pd.DataFrame:
+        """The parameters by name, fixed ones included; for a panel, a row per series."""
+        return self._by_name([model.parameters for model in self._results().models])
+
+    @property
+    def stderr_(self) -> pd.Series | pd.DataFrame:
+        """Standard errors from the observed information; NaN if fixed or not identified."""
+        return self._by_name(
+            [np.sqrt(c.diagonal()) for c in self._results().covariances(self.n_jobs)]
+        )
+
+    @property
+    def covariance_(self) -> pd.DataFrame:
+        """The covariance matrix of `params_`; for a panel, those of all series stacked."""
+        fitted = self._results()
+        names, labels = list(fitted.models[0].method.parameter_names), fitted.layout.model_index
+        frames = [pd.DataFrame(c, names, names, copy=True) for c in fitted.covariances(self.n_jobs)]
+        return frames[0] if labels is None else pd.concat(frames, keys=labels)
+
+    @property
+    def on_boundary_(self) -> pd.Series | pd.DataFrame:
+        """Whether each estimate lies at the edge of its region, where t values mislead."""
+        models = self._results().models
+        return self._by_name([np.isin(m.method.parameter_names, m.on_boundary()) for m in models])
+
+    @property
+    def loglik_(self) -> float | pd.Series:
+        """The Gaussian log-likelihood with all constants; infinite after an exact fit."""
+        return self._per_model(lambda model: model.loglik, "loglik")
+
+    def _criterion(self, criterion: Callable[[float, int, int], float]) -> float | pd.Series:
+        def value(model: FittedModel) -> float:
+            return criterion(model.loglik, model.n_estimated, model.n_observed)
+
+        return self._per_model(value, criterion.__name__)
+
+    @property
+    def aic_(self) -> float | pd.Series:
+        """Akaike's criterion. It counts the variance and the start values taken from the data."""
+        return self._criterion(aic)
+
+    @property
+    def aicc_(self) -> float | pd.Series:
+        """Akaike's criterion corrected for small samples."""
+        return self._criterion(aicc)
+
+    @property
+    def bic_(self) -> float | pd.Series:
+        """Schwarz's Bayesian criterion."""
+        return self._criterion(bic)
+
+    @property
+    def converged_(self) -> bool | pd.Series:
+        """Whether the search reached a maximum."""
+        return self._per_model(lambda model: model.converged, "converged")
+
+    @property
+    def sp_(self) -> int | pd.Series:
+        """The seasonal period, given or from the index; a Series if a panel mixes periods."""
+        periods = {model.method.period for model in self._results().models}
+        return (
+            periods.pop() if len(periods) == 1 else self._per_model(lambda m: m.method.period, "sp")
+        )
+
+    @property
+    def cutoffs_(self) -> pd.Series:
+        """The last time of each series, from which its horizon counts."""
+        fitted = self._results()
+        layout = fitted.layout
+        last = layout.index(Rows(np.arange(layout.n_series), fitted.stops - 1))
+        return pd.Series(last.get_level_values(-1), layout.keys, name="cutoff")
+
+    @property
+    def fitted_values_(self) -> Any:
+        """One-step predictions for the rows of y; NaN where differencing leaves none."""
+        return self._results().layout.like_input(*self._in_sample("fitted"))
+
+    @property
+    def residuals_(self) -> Any:
+        """The rows of y less `fitted_values_`."""
+        return self._results().layout.like_input(*self._in_sample("residuals"))
+
+    @property
+    def components_(self) -> pd.DataFrame:
+        """The model's components at each row of y, using the data up to that row."""
+        fitted = self._results()
+        columns = component_columns(fitted.layout.columns, fitted.models[0].method.component_names)
+        return pd.DataFrame(*self._in_sample("components"), columns)
+
+    def _choose(self, series: Any) -> int:
+        """Return the number of the model that a label stands for."""
+        labels = self._results().layout.model_index
+        if labels is None and series is not None:
+            raise ValueError("The model was fitted to a single series. Leave out `series`.")
+        if labels is None or (series is None and len(labels) == 1):
+            return 0
+        number = labels.get_loc(series) if series is not None and series in labels else None
+        if not isinstance(number, int | np.integer):
+            raise ValueError(
+                f"series must name one of the {len(labels)} series in the index of params_, such "
+                f"as series={describe(labels[0])}, but is {series!r}."
+            )
+        return int(number)
+
+    def _one_model(self, number: int) -> tuple[FittedModel, pd.Series, pd.Series]:
+        """Return a model, its data and its standardised residuals, on consecutive steps."""
+        fitted = self._results()
+        data, model = fitted.data(), fitted.models[number]
+        series, column = divmod(number, len(fitted.layout.columns))
+        y, X = data.series(series, column)
+        filtered, _ = model.refilter(y, X)
+        times = fitted.layout.times_of(series, data.starts[series] + np.arange(len(y)))
+        name = fitted.layout.columns[column] if fitted.layout.has_names else None
+        residuals = standardize(y - filtered.means, filtered.variances)
+        return model, pd.Series(y, times, name=name), pd.Series(residuals, times)
+
+    def summary(self, series: Any = None) -> Summary:
+        """Return the coefficients, criteria and residual tests, for reading.
+
+        Parameters
+        ----------
+        series : label, optional
+            The series of a panel to describe in full. Without it, a panel gets a table with a
+            row per series.
+
+        Returns
+        -------
+        Summary
+            Prints as text and shows as HTML in a notebook.
+        """
+        fitted = self._results()
+        if series is None and len(fitted.models) > 1:
+            criteria = [self.loglik_, self.aic_, self.aicc_, self.bic_, self.converged_]
+            return summarize_panel(fitted.models[0].method.title, self.params_, criteria)
+        number = self._choose(series)
+        model, y, residuals = self._one_model(number)
+        training = fitted.training.series(*divmod(number, len(fitted.layout.columns)))
+        y = y if series is None else y.rename(series)
+        return summarize_model(model, model.covariance(*training), y, residuals.to_numpy())
+
+    def plot_diagnostics(
+        self, *, series: Any = None, axes: Sequence[Axes] | None = None
+    ) -> np.ndarray:
+        """Plot the standardised residuals over time, their correlogram and their distribution.
+
+        Parameters
+        ----------
+        series : label, optional
+            Which series of a panel to show.
+        axes : four matplotlib axes, optional
+            Where to draw; by default in a new figure.
+
+        Returns
+        -------
+        numpy.ndarray
+            The four axes.
+        """
+        from tsestimators.plotting._diagnostics import plot_diagnostics
+
+        model, _, residuals = self._one_model(self._choose(series))
+        return plot_diagnostics(residuals, model.method.period, model.method.title, axes)

@@ -1,0 +1,110 @@
+"""Summaries of fitted models, as text and as HTML."""
+
+from __future__ import annotations
+
+import html
+from dataclasses import dataclass, field
+
+import numpy as np
+import pandas as pd
+from scipy.special import ndtr
+
+from tsestimators.base._model import FittedModel
+from tsestimators.diagnostics import jarque_bera, ljung_box
+from tsestimators.numerics import Floats
+from tsestimators.numerics._criteria import aic, aicc, bic
+from tsestimators.series._errors import describe
+
+_FORMATS = {"z": "{:.2f}".format, "p-value": "{:.4f}".format, "statistic": "{:.2f}".format}
+
+
+@dataclass(frozen=True, repr=False)
+class Summary:
+    """A fitted model for reading: `print` gives text, and a notebook shows HTML.
+
+    Attributes
+    ----------
+    title : str
+        The model and the data.
+    tables : dict of str to DataFrame
+        The tables by heading, with unrounded numbers.
+    notes : list of str
+        What to keep in mind when reading them.
+    """
+
+    title: str
+    tables: dict[str, pd.DataFrame]
+    notes: list[str] = field(default_factory=list)
+
+    def _render(self, table: pd.DataFrame, method: str) -> str:
+        return getattr(table, method)(
+            index=len(table) > 1 or not isinstance(table.index, pd.RangeIndex),
+            formatters={name: _FORMATS[name] for name in table.columns if name in _FORMATS},
+            float_format="{:.6g}".format,
+            na_rep="-",
+            max_rows=None if "estimate" in table.columns else 30,
+        )
+
+    def __repr__(self) -> str:
+        blocks = [f"{self.title}\n{'=' * len(self.title)}"]
+        blocks += [
+            f"{name}\n{self._render(table, 'to_string')}" for name, table in self.tables.items()
+        ]
+        return "\n\n".join(blocks + self.notes)
+
+    def _repr_html_(self) -> str:
+        blocks = [f"<h3>{html.escape(self.title)}</h3>"]
+        for name, table in self.tables.items():
+            blocks.append(f"<h4>{html.escape(name)}</h4>{self._render(table, 'to_html')}")
+        blocks += [f"<p>{html.escape(note)}</p>" for note in self.notes]
+        return f"<div>{''.join(blocks)}</div>"
+
+
+def summarize_panel(title: str, params: pd.DataFrame, criteria: list[pd.Series]) -> Summary:
+    """Return a row per series."""
+    return Summary(
+        f"{title} on {len(params):,} series",
+        {"Parameters": params, "Fit": pd.concat(criteria, axis=1)},
+        ["For standard errors and residual tests of one series, call summary(series=...)."],
+    )
+
+
+def summarize_model(
+    model: FittedModel, covariance: Floats, y: pd.Series, residuals: Floats
+) -> Summary:
+    """Return the full account of one model, given its standardised residuals."""
+    names, errors = list(model.method.parameter_names), np.sqrt(covariance.diagonal())
+    z = model.parameters / np.where(np.array(names) == "sigma2", np.nan, errors)
+    coefficients = {"estimate": model.parameters, "std. error": errors, "z": z}
+    counts = model.loglik, model.n_estimated, model.n_observed
+    fit = {"observations": model.n_observed, "log-likelihood": model.loglik}
+    tables = {
+        "Coefficients": pd.DataFrame({**coefficients, "p-value": 2 * ndtr(-np.abs(z))}, names),
+        "Fit": pd.DataFrame(
+            [{**fit, "AIC": aic(*counts), "AICc": aicc(*counts), "BIC": bic(*counts)}]
+        ),
+    }
+
+    notes = []
+    if not model.converged:
+        notes.append("The search did not converge; these are the best values found.")
+    if at_edge := model.on_boundary():
+        notes.append(f"On the boundary, where z values do not hold: {', '.join(at_edge)}.")
+    if np.isnan(errors).any():
+        notes.append("A parameter without standard error is fixed, on a bound, or not identified.")
+
+    observed = residuals[~np.isnan(residuals)]
+    lags = max(min(max(10, 2 * model.method.period), len(observed) // 5), model.n_dynamic + 3)
+    if len(observed) > lags and observed.min() < observed.max():
+        tests = [ljung_box(residuals, lags, model_df=model.n_dynamic), jarque_bera(observed)]
+        tables["Tests of the standardised residuals"] = pd.DataFrame(
+            [(test.statistic, test.df, test.pvalue, test.conclusion) for test in tests],
+            [test.name for test in tests],
+            ["statistic", "df", "p-value", "conclusion"],
+        )
+    else:
+        notes.append("The residuals are too few, or all alike, to be tested.")
+
+    subject = "" if y.name is None else f" for {y.name}"
+    span = f"{describe(y.index[0])} to {describe(y.index[-1])}"
+    return Summary(f"{model.method.title}{subject}, {span}", tables, notes)

@@ -1,0 +1,153 @@
+"""sktime's transformer contract, written once so that it also holds in scikit-learn."""
+
+from __future__ import annotations
+
+from typing import Any, Self
+
+import numpy as np
+import pandas as pd
+from sklearn.base import TransformerMixin
+from sklearn.utils import InputTags, Tags, TargetTags, TransformerTags
+from sktime.transformations.base import BaseTransformer
+
+from tsestimators._arguments import check_flag
+from tsestimators.base._persistence import Persistent
+from tsestimators.numerics import Floats
+from tsestimators.series._errors import DataTypeError, describe
+from tsestimators.series._regressors import column_names, match_columns
+from tsestimators.series._table import Table, read_table
+
+_OUTPUT_CONFIG = "_sklearn_output_config"  # where `set_output` keeps its choice
+
+
+class Transformer(Persistent, TransformerMixin, BaseTransformer):
+    """The base of all transformers.
+
+    A subclass defines `_fit_table`, `_transform_table` and `_update_table`, and `_columns_out`
+    if it changes the columns. `fit` does not call sktime's `reset`, which would delete the
+    attributes that a scikit-learn pipeline puts on its steps while they fit.
+    """
+
+    _tags = {
+        "authors": "tsestimators developers",
+        "maintainers": "tsestimators developers",
+        "X_inner_mtype": ["pd.DataFrame", "pd-multiindex", "pd_multiindex_hier"],
+        "fit_is_empty": False,
+        "transform-returns-same-time-index": True,
+        "capability:missing_values": True,
+        "capability:categorical_in_X": False,
+    }
+
+    def _fit_table(self, X: Table) -> None:
+        """Set all fitted attributes, and only once nothing can fail any more."""
+        raise NotImplementedError
+
+    def _transform_table(self, X: Table) -> Floats:
+        """Return a row for each row of X, in its order."""
+        raise NotImplementedError
+
+    def _update_table(self, X: Table, update_params: bool) -> None:
+        """Take in new data."""
+        raise NotImplementedError
+
+    def _columns_out(self, columns: pd.Index) -> pd.Index:
+        """Return the output columns that belong to the input columns."""
+        return columns
+
+    def fit(self, X: Any, y: Any = None) -> Self:
+        """Fit to each column of each series in X, which takes the forms of a forecaster's y.
+
+        y is not used, so that a pipeline's target cannot leak into its features.
+        """
+        table = _read(X)
+        self._fit_table(table)
+        self._names_in, self._has_names = column_names(table), table.has_names
+        self._is_fitted = True
+        return self
+
+    def transform(self, X: Any, y: Any = None) -> Any:
+        """Return the output for the rows of X, in the kind of container that X came in."""
+        table = self._read_fitted(X)
+        return table.like(self._transform_table(table), self._columns_out(table.columns))
+
+    def update(self, X: Any, y: Any = None, update_params: bool = True) -> Self:
+        """Take in new data, and estimate afresh on all data if `update_params` is True."""
+        self._update_table(self._read_fitted(X), check_flag("update_params", update_params))
+        return self
+
+    def _read_fitted(self, X: Any) -> Table:
+        self.check_is_fitted()
+        table = _read(X)
+        by_name = self._has_names and (table.container == "frame" or len(self._names_in) > 1)
+        return match_columns(table, self._names_in, by_name)
+
+    @property
+    def n_features_in_(self) -> int:
+        """The number of columns seen in fit."""
+        self.check_is_fitted()
+        return len(self._names_in)
+
+    @property
+    def feature_names_in_(self) -> np.ndarray:
+        """The names of the columns seen in fit, if they had any."""
+        self.check_is_fitted()
+        if not self._has_names:
+            raise AttributeError("The columns seen in fit had no names.")
+        return np.array(self._names_in, dtype=object)
+
+    def get_feature_names_out(self, input_features: Any = None) -> np.ndarray:
+        """Return the names of the output columns, as scikit-learn asks for them."""
+        self.check_is_fitted()
+        names = self._names_in if input_features is None else tuple(map(str, input_features))
+        if len(names) != len(self._names_in) or (self._has_names and names != self._names_in):
+            raise ValueError(
+                f"input_features is {list(names)}, but the columns in fit were "
+                f"{list(self._names_in)}. Pass those, or leave the argument out."
+            )
+        return np.array(list(self._columns_out(pd.Index(names))), dtype=object)
+
+    def reset(self) -> Self:
+        """Forget the fit, but not the choice made with `set_output`."""
+        kept = self._output_config()
+        super().reset()
+        self.__dict__.update(kept)
+        return self
+
+    def clone(self) -> Self:
+        """Return an unfitted copy, with the choice made with `set_output`."""
+        twin = super().clone()
+        twin.__dict__.update(self._output_config())
+        return twin
+
+    def _output_config(self) -> dict[str, Any]:
+        return (
+            {_OUTPUT_CONFIG: dict(vars(self)[_OUTPUT_CONFIG])}
+            if _OUTPUT_CONFIG in vars(self)
+            else {}
+        )
+
+    def __sklearn_tags__(self) -> Tags:
+        return Tags(
+            estimator_type=None,
+            target_tags=TargetTags(required=False),
+            transformer_tags=TransformerTags(),
+            input_tags=InputTags(
+                one_d_array=True, allow_nan=self.get_tag("capability:missing_values")
+            ),
+        )
+
+    def __sklearn_is_fitted__(self) -> bool:
+        return self.is_fitted
+
+
+def _read(X: Any) -> Table:
+    table = read_table(X, "X")
+    # sktime's contract counts a column of text as categorical, even if it spells numbers.
+    if isinstance(X, pd.DataFrame):
+        for name, column in X.select_dtypes(exclude="number").items():
+            if pd.api.types.infer_dtype(column) == "string":
+                raise DataTypeError(
+                    f"Column {describe(name)} of X is text, which counts as a categorical type. "
+                    "Convert it with astype(float)."
+                )
+    return table

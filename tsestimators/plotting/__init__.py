@@ -1,0 +1,1 @@
+"""Plots, drawn with matplotlib from pandas objects. The estimators import them lazily."""

@@ -1,0 +1,167 @@
+"""Finding the calendar that sorted, distinct times follow."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+from pandas import offsets
+
+from tsestimators.numerics import Integers
+from tsestimators.series._calendar import (
+    Calendar,
+    ListedCalendar,
+    RegularCalendar,
+    ticks_of,
+    wall_clock,
+)
+from tsestimators.series._errors import TimeError, describe
+
+# For each pandas offset that counts months: the months in one step and the day of the month
+_MONTHLY = {
+    offsets.MonthBegin: (1, 1),
+    offsets.MonthEnd: (1, 31),
+    offsets.QuarterBegin: (3, 1),
+    offsets.QuarterEnd: (3, 31),
+    offsets.YearBegin: (12, 1),
+    offsets.YearEnd: (12, 31),
+}
+
+
+def find_calendar(times: pd.Index, name: str) -> tuple[Calendar, Integers]:
+    """Return the calendar and the step of each time, the first being 0."""
+    consecutive = np.arange(len(times))
+    if isinstance(times, pd.PeriodIndex):
+        return _of_periods(times)
+    if not isinstance(times, pd.DatetimeIndex | pd.TimedeltaIndex):
+        return _of_integers(times, name)
+    if times.freq is not None and times.freq.n > 0:
+        return _of_frequency(times, times.freq), consecutive
+    if len(times) == 1:
+        raise TimeError(
+            f"{name} has only the time {describe(times[0])}, which does not tell how long a step "
+            "is. Set the freq of its index, or pass at least two rows."
+        )
+    for calendar, steps in _regular_candidates(times):
+        if calendar.scale == "day" and _is_trading(ticks_of(times, "day")):
+            return ListedCalendar(times, offsets.BDay(), times.dtype, True), consecutive
+        if steps[-1] >= len(times) > 2 and calendar.scale != "month":
+            inferred = pd.infer_freq(times)  # such as business months or business hours
+            if inferred is not None:
+                return _of_frequency(times, pd.tseries.frequencies.to_offset(inferred)), consecutive
+        if _is_mostly_consecutive(steps):
+            return replace(calendar, freq=_frequency_of(calendar, times[0])), steps
+    raise _irregular(times, name)
+
+
+def _spacing(ticks: Integers, unit: int = 1) -> tuple[int, Integers]:
+    """Return the largest step that all ticks are multiples of apart, and their steps."""
+    step = int(np.gcd.reduce(np.diff(ticks))) or unit
+    return step, (ticks - ticks[0]) // step
+
+
+def _is_mostly_consecutive(steps: Integers) -> bool:
+    if steps[-1] == len(steps) - 1:
+        return True
+    distances, counts = np.unique(np.diff(steps), return_counts=True)
+    return bool(distances[counts.argmax()] == 1)
+
+
+def _is_trading(days: Integers) -> bool:
+    """Return whether daily data pass over a weekend and never fall on one."""
+    weeks, weekdays = np.divmod(days + 3, 7)  # day 0 is a Thursday
+    if weeks[0] == weeks[-1] or weekdays.max() > 4:
+        return False
+    return _is_mostly_consecutive(5 * (weeks - weeks[0]) + weekdays - weekdays[0])
+
+
+def _of_integers(times: pd.Index, name: str) -> tuple[Calendar, Integers]:
+    ticks = times.to_numpy()
+    step, steps = _spacing(ticks)
+    # Dates written as 202401, 202402, ... leave out most integers and must not pass as gaps.
+    if not _is_mostly_consecutive(steps) or steps[-1] >= 2 * len(steps) + 2:
+        raise _irregular(times, name)
+    return RegularCalendar("integer", int(ticks[0]), step, times.dtype), steps
+
+
+def _of_periods(times: pd.PeriodIndex) -> tuple[Calendar, Integers]:
+    ticks = times.asi8
+    step, steps = _spacing(ticks, times.freq.n)
+    if times.freqstr == "D" and _is_trading(ticks):
+        calendar = ListedCalendar(times.to_timestamp(), offsets.BDay(), times.dtype, True)
+        return calendar, np.arange(len(times))
+    if len(times) < 3 or not _is_mostly_consecutive(steps):
+        step = int(np.gcd(step, times.freq.n))
+    return RegularCalendar("period", int(ticks[0]), step, times.dtype), (ticks - ticks[0]) // step
+
+
+def _of_frequency(times: pd.Index, freq: offsets.BaseOffset) -> Calendar:
+    if isinstance(times, pd.DatetimeIndex) and type(freq) in _MONTHLY:
+        scale, (step, day) = "month", _MONTHLY[type(freq)]
+    elif isinstance(times, pd.DatetimeIndex) and type(freq) in (offsets.Day, offsets.Week):
+        scale, step, day = "day", 1 if isinstance(freq, offsets.Day) else 7, 1
+    elif isinstance(freq, offsets.Tick | offsets.Day):
+        step = freq.nanos // pd.Timedelta(1, times.unit).value
+        return RegularCalendar("elapsed", int(times.asi8[0]), step, times.dtype, freq=freq)
+    else:
+        return ListedCalendar(times, freq, times.dtype, False)
+    origin = int(ticks_of(times[:1], scale)[0])
+    return RegularCalendar(scale, origin, step * freq.n, times.dtype, day, _clock(times[:2]), freq)
+
+
+def _clock(times: pd.DatetimeIndex) -> int:
+    """Return the earliest time of day; a clock change can only push a stamp later."""
+    wall = wall_clock(times)
+    return int((wall - wall.astype("M8[D]")).min().view(np.int64))
+
+
+def _regular_candidates(times: pd.Index) -> Iterator[tuple[RegularCalendar, Integers]]:
+    """Yield the regular calendars that hold all the times, the coarsest first."""
+    scales = ["elapsed"]
+    if isinstance(times, pd.DatetimeIndex):
+        scales = ["month", "day", "elapsed", *["wall"] * (times.tz is not None)]
+    for scale in scales:
+        ticks = ticks_of(times, scale)
+        if not (np.diff(ticks) > 0).all():
+            continue
+        step, steps = _spacing(ticks)
+        day, clock = 1, _clock(times) if scale in ("month", "day") else 0
+        if scale == "month":
+            day = int(times.day.max())
+            day = 31 if day >= 28 and times.is_month_end.all() else day
+        calendar = RegularCalendar(scale, int(ticks[0]), step, times.dtype, day, clock)
+        if scale == "elapsed" or calendar.label(steps).equals(times):
+            yield calendar, steps
+
+
+def _frequency_of(calendar: RegularCalendar, first: pd.Timestamp) -> offsets.BaseOffset | None:
+    step = calendar.step
+    if calendar.scale == "month":
+        if calendar.day not in (1, 31):
+            return None
+        begins = calendar.day == 1
+        if step % 12 == 0:
+            return (offsets.YearBegin if begins else offsets.YearEnd)(step // 12, month=first.month)
+        if step % 3 == 0:
+            anchor = (first.month - 1) % 3 + (1 if begins else 10)
+            quarter = offsets.QuarterBegin if begins else offsets.QuarterEnd
+            return quarter(step // 3, startingMonth=anchor)
+        return (offsets.MonthBegin if begins else offsets.MonthEnd)(step)
+    if calendar.scale == "day":
+        return offsets.Day(step) if step % 7 else offsets.Week(step // 7, weekday=first.weekday())
+    if calendar.scale == "wall":
+        return None
+    return pd.tseries.frequencies.to_offset(pd.Timedelta(step, first.unit))
+
+
+def _irregular(times: pd.Index, name: str) -> TimeError:
+    distances = pd.Series(times[1:] - times[:-1])
+    usual = distances.mode()[0]
+    odd = distances != usual
+    row = int((distances < usual if (distances < usual).any() else odd).argmax())
+    return TimeError(
+        f"The times of {name} are not evenly spaced: most are {usual} apart, but "
+        f"{describe(times[row])} is followed by {describe(times[row + 1])}. Put the series on a "
+        "regular index with resample, to_period or reindex, or count its rows as consecutive "
+        "steps with reset_index(drop=True)."
+    )

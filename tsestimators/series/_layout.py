@@ -1,0 +1,263 @@
+"""Which series a table holds and how their times are numbered; and the way back to pandas."""
+
+from __future__ import annotations
+
+import contextlib
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, replace
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from tsestimators.numerics import Floats, Integers
+from tsestimators.series._calendar import Calendar, RegularCalendar
+from tsestimators.series._errors import TimeError, describe
+from tsestimators.series._frequency import find_calendar
+from tsestimators.series._table import Table, contain
+
+
+class Rows(NamedTuple):
+    """For each row of a table, the number of its series and its step on that series' calendar."""
+
+    series: Integers
+    steps: Integers
+
+    def take(self, selection: Any) -> Rows:
+        """Return the selected rows."""
+        return Rows(self.series[selection], self.steps[selection])
+
+    def order(self) -> Integers | None:
+        """Return what sorts the rows by series and time, or None if they are sorted."""
+        across = np.diff(self.series)
+        if ((across > 0) | ((across == 0) & (np.diff(self.steps) > 0))).all():
+            return None
+        return np.lexsort((self.steps, self.series))
+
+    def bounds(self, n_series: int) -> Integers:
+        """Return where each series begins among sorted rows, and where the last one ends."""
+        return np.searchsorted(self.series, np.arange(n_series + 1))
+
+
+@dataclass(frozen=True, slots=True, eq=False)
+class Layout:
+    """The shape of the training data. Each column of each series gets a model of its own."""
+
+    keys: pd.Index | None  # one per series of a panel, sorted
+    calendars: tuple[Calendar, ...]
+    calendar_of: Integers  # one per series
+    time_name: Any
+    columns: pd.Index
+    has_times: bool
+    has_names: bool
+    container: str
+
+    @property
+    def n_series(self) -> int:
+        """The number of series, not counting columns."""
+        return len(self.calendar_of)
+
+    @property
+    def model_index(self) -> pd.Index | None:
+        """A label for each model, or None if there is a single series with a single column."""
+        if len(self.columns) == 1:
+            return self.keys
+        if self.keys is None:
+            return self.columns
+        keys = self.keys.repeat(len(self.columns))
+        levels = [keys.get_level_values(level) for level in range(keys.nlevels)]
+        columns = self.columns.to_flat_index()[np.arange(len(keys)) % len(self.columns)]
+        return pd.MultiIndex.from_arrays([*levels, columns])
+
+    def times_of(self, series: int, steps: Integers) -> pd.Index:
+        """Return the times of steps of one series."""
+        return self.calendars[self.calendar_of[series]].label(steps).rename(self.time_name)
+
+    def time_of(self, series: int, step: int) -> str:
+        """Return the time of one step, for a message."""
+        return describe(self.times_of(series, np.array([step]))[0])
+
+    def describe(self, series: int, step: int) -> str:
+        """Return the time and, in a panel, the series, for a message."""
+        time = self.time_of(series, step)
+        return time if self.keys is None else f"{time} of series {describe(self.keys[series])}"
+
+    def series_of(self, index: pd.Index, name: str) -> Integers:
+        """Return the number of the series that each row belongs to."""
+        n_levels = 1 if self.keys is None else self.keys.nlevels + 1
+        if index.nlevels != n_levels:
+            raise ValueError(
+                f"The index of {name} has {index.nlevels} level(s), but that of the training data "
+                f"had {n_levels}. Pass a single series or a panel, as in fit."
+            )
+        if self.keys is None:
+            return np.zeros(len(index), dtype=np.int64)
+        keys, rows = _split_keys(index)
+        known = self.keys.get_indexer(keys).astype(np.int64)
+        if (known < 0).any():
+            raise ValueError(
+                f"{name} has the series {describe(keys[int(known.argmin())])}, which the training "
+                "data did not have. Leave it out, or call fit with all series."
+            )
+        return known[rows]
+
+    def including(self, index: pd.Index, name: str, observed: bool) -> Layout:
+        """Return the layout with the holidays that later times reveal.
+
+        An index without the levels of a panel holds for all series.
+        """
+        if all(isinstance(calendar, RegularCalendar) for calendar in self.calendars):
+            return self
+        times, calendars = index.get_level_values(-1), list(self.calendars)
+        groups: Iterable[tuple[int, Any]] = [(i, slice(None)) for i in range(len(calendars))]
+        if index.nlevels > 1:
+            groups = self._by_calendar(self.series_of(index, name))
+        for number, rows in groups:
+            calendars[number] = calendars[number].including(times[rows], name, observed)
+        return replace(self, calendars=tuple(calendars))
+
+    def locate(self, series: Integers, times: pd.Index, name: str) -> Rows:
+        """Return the rows for pairs of series and time."""
+        steps = np.empty(len(series), dtype=np.int64)
+        for number, rows in self._by_calendar(series):
+            codes, distinct = (slice(None), times) if self.keys is None else times[rows].factorize()
+            steps[rows] = self.calendars[number].locate(distinct, name)[codes]
+        return Rows(series, steps)
+
+    def rows_of(self, index: pd.Index, name: str, observed: bool) -> tuple[Layout, Rows]:
+        """Return the layout that includes an index like that of the training data, and its rows."""
+        series = self.series_of(index, name)
+        layout = self.including(index, name, observed)
+        return layout, layout.locate(series, index.get_level_values(-1), name)
+
+    def _by_calendar(self, series: Integers) -> Iterator[tuple[int, Any]]:
+        if len(self.calendars) == 1:
+            yield 0, slice(None)
+            return
+        numbers = self.calendar_of[series]
+        order = np.argsort(numbers, kind="stable")
+        for rows in np.split(order, np.flatnonzero(np.diff(numbers[order])) + 1):
+            if len(rows):
+                yield int(numbers[rows[0]]), rows
+
+    def index(self, rows: Rows) -> pd.Index:
+        """Return the labels of the rows."""
+        if self.keys is None:
+            return self.times_of(0, rows.steps)
+        codes, count, labels = np.empty(len(rows.steps), dtype=np.int64), 0, []
+        for number, selection in self._by_calendar(rows.series):
+            own_codes, steps = pd.factorize(rows.steps[selection], sort=True)
+            codes[selection] = own_codes + count
+            labels.append(self.calendars[number].label(steps))
+            count += len(steps)
+        times = labels[0]
+        if len(labels) > 1:
+            merged, times = times.append(labels[1:]).factorize(sort=True)
+            codes = merged[codes]
+        keys = self.keys
+        if isinstance(keys, pd.MultiIndex):
+            levels, key_codes = list(keys.levels), [level[rows.series] for level in keys.codes]
+        else:
+            levels, key_codes = [keys], [rows.series]
+        names = [*keys.names, self.time_name]
+        return pd.MultiIndex(
+            [*levels, times], [*key_codes, codes], names=names, verify_integrity=False
+        )
+
+    def like_input(self, values: Floats, index: pd.Index) -> Any:
+        """Return values, a column per column of y, in the kind of container that y came in."""
+        name = self.columns[0] if self.has_names else None
+        return contain(values, index, self.columns, self.container, name)
+
+    def in_pandas(self, values: Floats, index: pd.Index) -> pd.Series | pd.DataFrame:
+        """Return the same as a Series or DataFrame, whatever y came in."""
+        container = "series" if self.container in ("series", "vector") else "frame"
+        return replace(self, container=container).like_input(values, index)
+
+
+def _split_keys(index: pd.MultiIndex) -> tuple[pd.Index, Integers]:
+    """Return the sorted names of the series, and each row's number among them."""
+    starts = np.zeros(len(index), dtype=bool)
+    starts[:1] = True
+    for codes in index.codes[:-1]:
+        starts[1:] |= codes[1:] != codes[:-1]
+    firsts = index[starts].droplevel(-1)
+    keys = firsts.unique()
+    with contextlib.suppress(TypeError):  # names of mixed types keep their order of appearance
+        keys = keys.sort_values()
+    return keys, keys.get_indexer(firsts).astype(np.int64)[np.cumsum(starts) - 1]
+
+
+def find_layout(table: Table) -> tuple[Layout, Rows]:
+    """Return the layout of training data and the place of each of its rows."""
+    index, name = table.index, table.name
+    if 0 in table.values.shape:
+        raise ValueError(f"{name} is empty. Pass at least one observation.")
+    keys, series = None, np.zeros(len(index), dtype=np.int64)
+    if isinstance(index, pd.MultiIndex):
+        keys, series = _split_keys(index)
+        level, codes = index.levels[-1], index.codes[-1]
+        used = np.flatnonzero(np.bincount(codes, minlength=len(level)))
+        ranks = np.empty(len(level), dtype=np.int64)
+        ranks[used], times = _ranked(level if len(used) == len(level) else level[used])
+        calendars, calendar_of, steps = _panel_calendars(
+            keys, times, Rows(series, ranks[codes]), name
+        )
+    else:
+        ranks, times = _ranked(index)
+        calendar, distinct_steps = find_calendar(times, name)
+        calendars, calendar_of, steps = [calendar], series[:1], distinct_steps[ranks]
+    layout = Layout(
+        keys, tuple(calendars), calendar_of, index.names[-1], table.columns, table.has_times,
+        table.has_names, table.container,
+    )  # fmt: skip
+    return layout, Rows(series, steps)
+
+
+def _ranked(times: pd.Index) -> tuple[Integers, pd.Index]:
+    ticks = times.to_numpy() if times.dtype == np.int64 else times.asi8
+    if (ticks[1:] > ticks[:-1]).all():
+        return np.arange(len(times)), times
+    if (ticks[1:] < ticks[:-1]).all():
+        return np.arange(len(times))[::-1], times[::-1]  # a slice keeps the frequency
+    return times.factorize(sort=True)
+
+
+def _panel_calendars(
+    keys: pd.Index, times: pd.Index, ranked: Rows, name: str
+) -> tuple[list[Calendar], Integers, Integers]:
+    """Give each series the calendar that it would have alone, sharing calendars where possible.
+
+    `ranked` holds the ranks of the rows among the sorted `times` of all series.
+    """
+    order = ranked.order()
+    in_order = ranked if order is None else ranked.take(order)
+    bounds = in_order.bounds(len(keys))
+    calendars: list[Calendar] = []
+    calendar_of = np.zeros(len(keys), dtype=np.int64)
+    steps, alone = np.empty_like(ranked.steps), np.ones(len(keys), dtype=bool)
+    try:
+        shared, shared_steps = find_calendar(times, name)
+    except TimeError:
+        pass
+    else:
+        # Listed dates are shared only between equal series, since later ones may differ.
+        if isinstance(shared, RegularCalendar):
+            steps = shared_steps[in_order.steps]
+            alone = steps[bounds[1:] - 1] - steps[bounds[:-1]] != np.diff(bounds) - 1
+            calendars += [] if alone.all() else [shared]
+
+    seen: dict[bytes, tuple[int, Integers]] = {}
+    for i in np.flatnonzero(alone):
+        own = slice(bounds[i], bounds[i + 1])
+        ranks, back = np.unique(in_order.steps[own], return_inverse=True)
+        if ranks.tobytes() not in seen:
+            own_times = times if len(ranks) == len(times) else times[ranks]
+            calendar, own_steps = find_calendar(own_times, f"series {describe(keys[i])} in {name}")
+            seen[ranks.tobytes()] = len(calendars), own_steps
+            calendars.append(calendar)
+        calendar_of[i], own_steps = seen[ranks.tobytes()]
+        steps[own] = own_steps[back]
+    if order is not None:
+        steps[order] = steps.copy()
+    return calendars, calendar_of, steps

@@ -1,0 +1,175 @@
+"""Series laid end to end in flat arrays, each on consecutive steps."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from tsestimators.numerics import Floats, Integers
+from tsestimators.series._calendar import require_small_gaps
+from tsestimators.series._errors import describe
+from tsestimators.series._layout import Layout, Rows, find_layout
+from tsestimators.series._table import Table, read_table
+
+
+@dataclass(frozen=True, slots=True, eq=False)
+class Panel:
+    """Series i fills the slots offsets[i] to offsets[i + 1] - 1, from step starts[i] on."""
+
+    starts: Integers
+    offsets: Integers
+    values: Floats  # a row per column of y; NaN in slots that no row fills
+    regressors: Floats | None  # a row per slot
+    slots: Integers | None  # of the caller's rows; None if they fill all slots in order
+    own_index: pd.Index | None  # of those rows; None after a merge
+
+    @property
+    def lengths(self) -> Integers:
+        """The number of slots of each series."""
+        return np.diff(self.offsets)
+
+    @property
+    def filled(self) -> Integers | slice:
+        """What selects the caller's rows, in their order, from the slots."""
+        return slice(None) if self.slots is None else self.slots
+
+    @property
+    def stops(self) -> Integers:
+        """The step after the last one of each series."""
+        return self.starts + self.lengths
+
+    def series(self, i: int, column: int) -> tuple[Floats, Floats | None]:
+        """Return the values and the regressors of one model."""
+        own = slice(self.offsets[i], self.offsets[i + 1])
+        return self.values[column, own], None if self.regressors is None else self.regressors[own]
+
+    def all_rows(self) -> Rows:
+        """Return the series and the step of each slot."""
+        series = np.repeat(np.arange(len(self.starts)), self.lengths)
+        return Rows(series, np.arange(len(series)) + (self.starts - self.offsets[:-1])[series])
+
+    def rows(self) -> Rows:
+        """Return the series and the step of each of the caller's rows."""
+        return self.all_rows().take(self.filled)
+
+    def row_values(self) -> Floats:
+        """Return the caller's rows, with a column per column of y."""
+        return self.values[:, self.filled].T
+
+    def slots_of(self, rows: Rows) -> Integers:
+        """Return the slots of rows that lie within their series."""
+        return rows.steps + (self.offsets[:-1] - self.starts)[rows.series]
+
+    def index(self, layout: Layout) -> pd.Index:
+        """Return the labels of the caller's rows."""
+        return layout.index(self.rows()) if self.own_index is None else self.own_index.copy()
+
+    def from_steps(self, starts: Integers) -> Panel:
+        """Return the panel with missing values put in front, so that it begins at `starts`."""
+        if (self.starts == starts).all():
+            return self
+        stops = np.where(self.lengths, self.stops, starts)
+        n_regressors = None if self.regressors is None else self.regressors.shape[1]
+        return merge([_empty(starts, starts, len(self.values), n_regressors), self], stops)
+
+
+def _empty(starts: Integers, stops: Integers, n_columns: int, n_regressors: int | None) -> Panel:
+    offsets = np.concatenate([[0], np.cumsum(stops - starts)])
+    regressors = None if n_regressors is None else np.full((offsets[-1], n_regressors), np.nan)
+    return Panel(starts, offsets, np.full((n_columns, offsets[-1]), np.nan), regressors, None, None)
+
+
+def assemble(table: Table, rows: Rows, n_series: int, regressors: Floats | None) -> Panel:
+    """Sort a table's rows into series and mark the steps in between as missing."""
+    order = rows.order()
+    in_order = rows if order is None else rows.take(order)
+    if order is not None:
+        repeated = (np.diff(in_order.series) == 0) & (np.diff(in_order.steps) == 0)
+        if repeated.any():
+            raise duplicate_error(table, int(order[repeated.argmax()]))
+    bounds = in_order.bounds(n_series)
+    counts = np.diff(bounds)
+    starts, stops = np.zeros((2, n_series), dtype=np.int64)
+    starts[counts > 0] = in_order.steps[bounds[:-1][counts > 0]]
+    stops[counts > 0] = in_order.steps[bounds[1:][counts > 0] - 1] + 1
+    n_absent = int((stops - starts - counts).max())
+    require_small_gaps(n_absent, table.name)
+    if order is None and n_absent == 0:
+        values = np.ascontiguousarray(table.values.T)
+        return Panel(starts, bounds, values, regressors, None, table.own_index)
+
+    n_regressors = None if regressors is None else regressors.shape[1]
+    panel = _empty(starts, stops, table.values.shape[1], n_regressors)
+    slots = panel.slots_of(rows)
+    panel.values[:, slots] = table.values.T
+    if panel.regressors is not None:
+        panel.regressors[slots] = regressors
+    return Panel(starts, panel.offsets, panel.values, panel.regressors, slots, table.own_index)
+
+
+def read_series(data: Any, name: str) -> Floats:
+    """Return a single series in time order, with NaN for the steps that its index leaves out."""
+    table = read_table(data, name)
+    layout, rows = find_layout(table)
+    if layout.n_series * len(layout.columns) > 1:
+        raise ValueError(f"{name} holds several series. Pass one at a time.")
+    return assemble(table, rows, 1, None).values[0]
+
+
+def duplicate_error(table: Table, row: int) -> ValueError:
+    """Return the error for a row whose time occurs again."""
+    return ValueError(
+        f"The index of {table.name} has duplicate times: {describe(table.own_index[row])} occurs "
+        "more than once. Combine such rows, for example with groupby(level=...).mean(), or, if "
+        "they belong to different series, add the series' name as the first index level."
+    )
+
+
+def merge(panels: Sequence[Panel], stops: Integers | None = None) -> Panel:
+    """Return the first panel with the later ones written over it, optionally cut at `stops`.
+
+    A later missing value leaves an earlier observation in place.
+    """
+    first = panels[0]
+    if stops is None:
+        if len(panels) == 1:
+            return first
+        stops = np.max([np.where(p.lengths, p.stops, first.stops) for p in panels], axis=0)
+    n_regressors = None if first.regressors is None else first.regressors.shape[1]
+    merged = _empty(first.starts, stops, len(first.values), n_regressors)
+    filled = np.zeros(merged.offsets[-1], dtype=bool)
+    for panel in panels:
+        rows = panel.rows()
+        kept = rows.steps < stops[rows.series]
+        slots, values = merged.slots_of(rows.take(kept)), panel.row_values()[kept].T
+        filled[slots] = True
+        merged.values[:, slots] = np.where(np.isnan(values), merged.values[:, slots], values)
+        if merged.regressors is not None and panel.regressors is not None:
+            merged.regressors[slots] = panel.regressors[panel.filled][kept]
+    own_slots = None if filled.all() else np.flatnonzero(filled)
+    return Panel(merged.starts, merged.offsets, merged.values, merged.regressors, own_slots, None)
+
+
+@dataclass(frozen=True, slots=True, eq=False)
+class History:
+    """All data seen so far: the first `length` panels of a list that only ever grows.
+
+    Histories share the list, so that adding a panel costs nothing however many came before.
+    """
+
+    panels: list[Panel]
+    length: int
+
+    def appended(self, panel: Panel) -> History:
+        """Return the history with one more panel."""
+        panels = self.panels if len(self.panels) == self.length else self.panels[: self.length]
+        panels.append(panel)
+        return History(panels, self.length + 1)
+
+    def merged(self) -> Panel:
+        """Return all data as one panel."""
+        return merge(self.panels[: self.length])

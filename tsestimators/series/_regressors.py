@@ -1,0 +1,93 @@
+"""Matching the columns and rows of X with those that a model needs."""
+
+import numpy as np
+import pandas as pd
+
+from tsestimators.numerics import Floats, Integers
+from tsestimators.series._calendar import conform
+from tsestimators.series._errors import describe
+from tsestimators.series._panel import duplicate_error
+from tsestimators.series._table import Table
+
+
+def column_names(table: Table) -> tuple[str, ...]:
+    """Return the names of the columns, or x0, x1, ... where they have none."""
+    if table.has_names:
+        return tuple(map(str, table.columns))
+    return tuple(f"x{j}" for j in range(len(table.columns)))
+
+
+def match_columns(table: Table, names: tuple[str, ...], by_name: bool) -> Table:
+    """Return the table with the training columns in their order."""
+    given = column_names(table)
+    if not (by_name and table.has_names):
+        if len(given) != len(names):
+            raise ValueError(
+                f"{table.name} has {len(given)} column(s), but had {len(names)} in fit. "
+                "Pass the same columns, with one row per time."
+            )
+        return table
+    faults = [f"lacks the column {name!r}" for name in names if name not in given]
+    faults += [f"has the unknown column {name!r}" for name in given if name not in names]
+    if faults:
+        raise ValueError(
+            f"{table.name} {' and '.join(faults)}. Pass the columns used in fit: {list(names)}."
+        )
+    order = [given.index(name) for name in names]
+    return table._replace(values=table.values[:, order], columns=table.columns[order])
+
+
+def rows_at(X: Table, wanted: pd.Index) -> Integers:
+    """Return the row of X for each wanted label, or -1.
+
+    An X without the series levels of a panel serves all series alike.
+    """
+    index = X.index
+    if not index.is_unique:
+        raise duplicate_error(X, int(index.duplicated().argmax()))
+    if index.nlevels == 1:
+        times = wanted.get_level_values(-1)
+        index = conform(index, times.dtype, "X")
+        if not index.is_unique:  # several dates of X in one period of y
+            raise duplicate_error(X, int(index.duplicated().argmax()))
+        return index.get_indexer(times)
+    if index.nlevels != wanted.nlevels:
+        raise ValueError(
+            f"The index of X has {index.nlevels} levels, but that of y has {wanted.nlevels}. "
+            "Give X the same levels as y."
+        )
+    times = conform(index.levels[-1], wanted.levels[-1].dtype, "X")
+    return index.set_levels(times, level=-1).get_indexer(wanted)
+
+
+def take_rows(X: Table, rows: Integers, needed: np.ndarray | None = None) -> Floats:
+    """Return the rows of X, with NaN for -1. A NaN inside a needed row is an error."""
+    values = np.full((len(rows), len(X.columns)), np.nan)
+    values[rows >= 0] = X.values[rows[rows >= 0]]
+    holes = np.isnan(values) & ((rows >= 0) if needed is None else (rows >= 0) & needed)[:, None]
+    if holes.any():
+        row, column = np.argwhere(holes)[0]
+        raise ValueError(
+            f"X is missing (NaN) {X.place(rows[row], column)}. Regressors must be complete: "
+            "fill the value in, for example with interpolate() or ffill()."
+        )
+    return values
+
+
+def beside(X: Table, y: Table) -> Floats:
+    """Return the row of X that belongs to each row of y."""
+    if not (X.has_times and y.has_times):
+        if len(X.values) != len(y.values):
+            raise ValueError(
+                f"X has {len(X.values)} rows, but y has {len(y.values)}. Without an index on both, "
+                "rows are matched by position, so pass the same number."
+            )
+        return take_rows(X, np.arange(len(y.values)))
+    same = X.index.dtype == y.index.dtype and X.index.equals(y.index)
+    rows = np.arange(len(y.values)) if same else rows_at(X, y.index)
+    if (rows < 0).any():
+        raise ValueError(
+            f"X has no row for {describe(y.own_index[int(rows.argmin())])}, which y has. "
+            "Pass a row of X for every time of y."
+        )
+    return take_rows(X, rows)

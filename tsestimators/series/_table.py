@@ -1,0 +1,184 @@
+"""Reading values: any container and number type becomes a float64 matrix, or an error."""
+
+import datetime
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+from scipy.sparse import issparse
+
+from tsestimators._limits import MAX_MAGNITUDE
+from tsestimators.series._errors import DataTypeError, describe
+from tsestimators.series._times import read_index
+
+_FRAME_TYPES = {
+    "Series": "pd.DataFrame",
+    "Panel": "pd-multiindex",
+    "Hierarchical": "pd_multiindex_hier",
+}
+
+
+class Table(NamedTuple):
+    """One argument of a call, in the caller's row order."""
+
+    name: str  # of the argument, for messages
+    values: np.ndarray  # a copy, with one row per row and one column per column
+    index: pd.Index  # with times in a standard type
+    own_index: pd.Index  # as the caller gave it
+    columns: pd.Index
+    has_times: bool  # False for lists and arrays, whose rows are merely numbered
+    has_names: bool
+    container: str  # "series", "frame", "vector", "matrix", or the name of an sktime mtype
+
+    def place(self, row: int, column: int) -> str:
+        """Return where a value stands, for a message."""
+        where = f"at {describe(self.own_index[row])}" if self.has_times else f"in row {row}"
+        named = self.container == "frame" or len(self.columns) > 1
+        return f"{where} in column {describe(self.columns[column])}" if named else where
+
+    def like(self, values: np.ndarray, columns: pd.Index) -> Any:
+        """Return a row of values for each row, with the caller's index and container."""
+        keeps_name = self.has_names or not columns.equals(self.columns)
+        name = columns[0] if keeps_name else None
+        return contain(values, self.own_index.copy(), columns, self.container, name)
+
+
+def contain(
+    values: np.ndarray, index: pd.Index, columns: pd.Index, container: str, name: Any
+) -> Any:
+    """Return a matrix in one of the containers that `Table` distinguishes."""
+    single = values.shape[1] == 1
+    if container in ("vector", "matrix"):
+        return values[:, 0] if single and container == "vector" else values
+    if container == "series" and single:
+        return pd.Series(values[:, 0], index, name=name, copy=False)
+    frame = pd.DataFrame(values, index, columns, copy=False)
+    if container in ("series", "frame"):
+        return frame
+    from sktime.datatypes import convert_to
+
+    return convert_to(frame, container)
+
+
+def read_table(data: Any, name: str) -> Table:
+    """Return the data as numbers. NaN stands for every kind of missing value."""
+    container, has_times = "frame", True
+    if isinstance(data, pd.Series):
+        container = "series"
+    elif _is_other_sktime_format(data):
+        container, has_times, data = _through_sktime(data, name)
+    elif not isinstance(data, pd.DataFrame):
+        array = _as_array(data, name)
+        container, has_times = "vector" if array.ndim == 1 else "matrix", False
+        data = pd.Series(array, copy=False) if array.ndim == 1 else pd.DataFrame(array, copy=False)
+
+    if isinstance(data, pd.Series):
+        columns = pd.Index([0 if data.name is None else data.name], tupleize_cols=False)
+        has_names, dtypes = data.name is not None, [data.dtype]
+    else:
+        columns, has_names, dtypes = data.columns, has_times, list(data.dtypes)
+        if not columns.is_unique:
+            twice = describe(columns[columns.duplicated()][0])
+            raise ValueError(f"{name} has more than one column {twice}. Rename or drop one.")
+    shape = (len(data), len(columns))
+    index = read_index(data.index, name)
+    table = Table(
+        name, np.empty(shape), index, data.index, columns, has_times, has_names, container
+    )
+    if all(isinstance(dtype, np.dtype) and dtype.kind in "biuf" for dtype in dtypes):
+        table.values[:] = data.to_numpy(dtype=np.float64).reshape(shape)
+    else:
+        for j in range(len(columns)):
+            table.values[:, j] = _numbers(data if data.ndim == 1 else data.iloc[:, j], table, j)
+
+    too_large = np.abs(table.values) > MAX_MAGNITUDE
+    if too_large.any():
+        row, column = np.argwhere(too_large)[0]
+        value = table.values[row, column]
+        if np.isinf(value):
+            raise ValueError(
+                f"{name} is infinite ({value}) {table.place(row, column)}. Replace it with a "
+                "finite number or, in the series itself, with NaN to mark it as missing."
+            )
+        raise ValueError(
+            f"{name} is {value:g} {table.place(row, column)}, and the limit is "
+            f"{MAX_MAGNITUDE:g}. Express it in larger units."
+        )
+    return table
+
+
+def _is_other_sktime_format(data: Any) -> bool:
+    if isinstance(data, pd.DataFrame):
+        nested = data.size and data.dtypes.iloc[0] == np.dtype(object)
+        return bool(nested) and isinstance(data.iloc[0, 0], pd.Series)
+    if isinstance(data, list):
+        return bool(data) and isinstance(data[0], pd.DataFrame)
+    package = type(data).__module__.partition(".")[0]
+    if package in ("dask", "xarray"):
+        return True
+    return isinstance(data, np.ndarray) and data.ndim == 3
+
+
+def _through_sktime(data: Any, name: str) -> tuple[str, bool, pd.DataFrame]:
+    from sktime.datatypes import check_is_scitype, convert_to
+
+    valid, _, facts = check_is_scitype(data, list(_FRAME_TYPES), True)
+    if not valid:
+        raise _wrong_container(data, name)
+    frame = convert_to(data, _FRAME_TYPES[facts["scitype"]], as_scitype=facts["scitype"])
+    return facts["mtype"], not isinstance(data, np.ndarray), frame
+
+
+def _as_array(data: Any, name: str) -> np.ndarray:
+    if issparse(data):
+        raise DataTypeError(f"{name} is of a sparse type. Make it dense with toarray().")
+    if isinstance(data, np.ma.MaskedArray):
+        return np.where(np.ma.getmaskarray(data), np.nan, data.data)
+    try:
+        array = np.asarray(data)
+    except ValueError as error:
+        raise DataTypeError(
+            f"The rows of {name} differ in length, so it is not of an array type. Pass series of "
+            "unequal length as a DataFrame whose index has the levels (series, time)."
+        ) from error
+    if array.ndim not in (1, 2) or (array.size == 0 and isinstance(data, list | tuple)):
+        raise _wrong_container(data, name)
+    return array
+
+
+def _wrong_container(data: Any, name: str) -> DataTypeError:
+    empty = "an empty one " if isinstance(data, list | tuple) and not data else ""
+    return DataTypeError(
+        f"{name} must be a Series, DataFrame, array or list of numbers, but is {empty}of type "
+        f"{type(data).__name__}. Pass one row per time."
+    )
+
+
+def _numbers(column: pd.Series, table: Table, j: int) -> np.ndarray:
+    label = (
+        f"Column {describe(table.columns[j])} of {table.name}" if table.has_names else table.name
+    )
+    if column.dtype.kind in "biuf":
+        return column.to_numpy(dtype=np.float64, na_value=np.nan)
+    if column.dtype.kind == "c":
+        raise DataTypeError(f"Complex data not supported: {label} must be of a real type.")
+    if isinstance(column.dtype, pd.CategoricalDtype):
+        raise DataTypeError(
+            f"{label} is of a categorical type. Convert it with astype(float), or encode it "
+            "with pd.get_dummies."
+        )
+    values = np.full(len(column), np.nan)
+    for row, (entry, missing) in enumerate(zip(column, column.isna(), strict=True)):
+        if isinstance(entry, datetime.date | pd.Period):
+            raise DataTypeError(
+                f"{label} holds values of a date type. Move the dates to the index with set_index."
+            )
+        try:
+            values[row] = np.nan if missing else float(entry)
+        except (TypeError, ValueError, OverflowError) as error:
+            raise DataTypeError(
+                f"{table.name} holds {entry!r} {table.place(row, j)}, but must be of a numeric "
+                f"type, not text or categorical ({error}). Correct the value, or mark such "
+                "values as missing with pd.to_numeric(..., errors='coerce')."
+            ) from None
+    return values
