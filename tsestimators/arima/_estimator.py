@@ -1,0 +1,111 @@
+"""The ARIMA forecaster."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from tsestimators._arguments import check_choice
+from tsestimators.arima._model import ArimaMethod
+from tsestimators.arima._specification import specify
+from tsestimators.base import Forecaster
+
+
+class ARIMA(Forecaster):
+    """Seasonal ARIMA, and regression with ARIMA errors.
+
+    The model is y = mean + drift t + X beta + u, where
+
+        phi(B) Phi(B^s) (1 - B)^d (1 - B^s)^D u = theta(B) Theta(B^s) e.
+
+    AR polynomials are 1 - ar1 B - ... and MA polynomials 1 + ma1 B + ..., as in R. Estimates
+    are stationary and invertible. Missing values are skipped exactly.
+
+    Parameters
+    ----------
+    order : (p, d, q), default=(1, 0, 0)
+        The AR order, the number of differences and the MA order. In place of p or q, a list
+        such as [1, 3] names the only lags to include.
+    seasonal_order : (P, D, Q, s) or (P, D, Q), default=(0, 0, 0, 0)
+        The same for the seasonal part, whose lags count cycles of s steps. If s is left out or
+        None, it is taken from the index.
+    constant : {"auto", True, False, "mean", "drift"}, default="auto"
+        "auto" gives a mean if nothing is differenced, and no constant otherwise. True gives a
+        mean or, after one difference, a drift. "drift" without any difference gives both, a
+        linear trend. The mean is that of the series, not an intercept; the drift is per step.
+    method : {"ml", "css"}, default="ml"
+        The exact Gaussian likelihood, or conditional least squares, which takes the first
+        p + sP differences as given and earlier shocks as zero. Its criteria compare only models
+        with the same p + sP.
+    fixed : dict, optional
+        Values to hold, by their names in `params_`, such as {"ar2": 0, "mean": 10}.
+    n_jobs : int, optional
+        The number of threads for a panel; -1 uses all cores.
+
+    Attributes
+    ----------
+    params_, stderr_ : Series, or DataFrame for a panel
+        ar1, ..., ma1, ..., sar1, ..., sma1, ..., mean, drift, the columns of X, and sigma2.
+    ar_roots_, ma_roots_ : numpy.ndarray, or Series of them for a panel
+        The roots in B, with the seasonal factors multiplied out.
+    loglik_, aic_, aicc_, bic_, converged_, sp_, fitted_values_, residuals_, components_
+        As for every forecaster. The components are "regression" and "noise", which is u.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> import tsestimators as ts
+    >>> from tsestimators.datasets import load_airline
+    >>> model = ts.ARIMA((0, 1, 1), seasonal_order=(0, 1, 1, 12)).fit(np.log(load_airline()))
+    >>> model.params_.round(4).to_dict()
+    {'ma1': -0.4018, 'sma1': -0.5569, 'sigma2': 0.0013}
+    >>> np.exp(model.predict(fh=[1, 2, 3])).round().tolist()
+    [450.0, 426.0, 479.0]
+    """
+
+    _tags = {"capability:exogenous": True}
+
+    def __init__(
+        self,
+        order: Sequence[Any] = (1, 0, 0),
+        *,
+        seasonal_order: Sequence[Any] | None = (0, 0, 0, 0),
+        constant: str | bool = "auto",
+        method: str = "ml",
+        fixed: Mapping[str, float] | None = None,
+        n_jobs: int | None = None,
+    ) -> None:
+        self.order = order
+        self.seasonal_order = seasonal_order
+        self.constant = constant
+        self.method = method
+        self.fixed = fixed
+        self.n_jobs = n_jobs
+        super().__init__()
+
+    def _method(self, index_period: int | None, regressors: tuple[str, ...]) -> ArimaMethod:
+        conditional = check_choice("method", self.method, {"ml": False, "css": True})
+        spec = specify(
+            self.order, self.seasonal_order, self.constant, self.fixed, index_period, regressors
+        )
+        return ArimaMethod(spec, conditional)
+
+    @property
+    def ar_roots_(self) -> np.ndarray | pd.Series:
+        """The roots of the AR polynomial without the differences, the smallest first."""
+        return self._per_model(lambda model: model.roots("ar"), "ar_roots")
+
+    @property
+    def ma_roots_(self) -> np.ndarray | pd.Series:
+        """The roots of the MA polynomial, the smallest first."""
+        return self._per_model(lambda model: model.roots("ma"), "ma_roots")
+
+    @classmethod
+    def get_test_params(cls, parameter_set: str = "default") -> list[dict[str, Any]]:
+        """Return the settings that sktime's and the package's common checks run."""
+        return [
+            {},
+            {"order": (0, 1, 1), "seasonal_order": (0, 1, 0, 2)},
+            {"order": ([2], 1, 0), "constant": True, "method": "css"},
+        ]

@@ -1,0 +1,11 @@
+from tsestimators.numerics import Floats
+
+def kalman_filter(
+    ar: Floats,
+    ma: Floats,
+    differences: Floats,
+    y: Floats,
+    state: Floats | None = None,
+    covariance: Floats | None = None,
+) -> tuple[Floats, Floats, Floats, Floats, int]: ...
+def extrapolate(ar: Floats, differences: Floats, state: Floats, steps: int) -> Floats: ...

@@ -1,0 +1,136 @@
+"""Where the search for the maximum of an ARMA likelihood starts.
+
+With both AR and MA terms the likelihood often has several maxima, at which an AR root nearly
+cancels an MA root. Starting from zero alone misses the best one on 15% to 60% of M3's series.
+"""
+
+import functools
+import itertools
+
+import numpy as np
+
+from tsestimators.arima._sample import Sample
+from tsestimators.arima._search import ArmaSearch
+from tsestimators.arima._specification import FACTORS, ArimaSpecification
+from tsestimators.numerics import Floats, loglik_tolerance
+from tsestimators.numerics._polynomials import is_stationary
+
+_MAX_NESTED = 64
+
+
+def fixed_starts(spec: ArimaSpecification) -> Floats:
+    """Return the starts that do not depend on the data, in the coordinates of the search."""
+    factors = spec.factors(spec.template)
+    return _starts(
+        [_admissible(name, factor) for name, factor in zip(FACTORS, factors, strict=True)],
+        [len(factor) > 0 and bool(np.isnan(factor).all()) for factor in factors],
+    )
+
+
+def maximize(
+    spec: ArimaSpecification, conditional: bool, sample: Sample, starts: Floats
+) -> tuple[ArmaSearch, Floats, bool]:
+    """Return the search, its best point, and whether it converged there."""
+
+    def search_over(template: Floats, degrees: tuple[int, ...]) -> ArmaSearch:
+        search = ArmaSearch(
+            sample.data, template, degrees, spec.period, sample.differences, conditional
+        )
+        if sample.scale and "sigma2" in spec.fixed:
+            search.likelihood.variance = spec.fixed["sigma2"] / sample.scale**2
+        return search
+
+    search = search_over(spec.template, spec.degrees)
+    if not sample.scale:  # no noise is left to describe, so any admissible point will do
+        return search, starts[0], True
+
+    p, q, *seasonal = spec.degrees
+    has_many_maxima = q >= 2 or (q == 1 and p >= 3)
+    if has_many_maxima and (p + 1) * (q + 1) <= _MAX_NESTED and np.isnan(spec.template).all():
+        # Fit each smaller (p, q) first and continue from the better of the two next smaller
+        # ones, so that a larger model does not end below one nested in it.
+        best: dict[tuple[int, int], tuple[Floats, float]] = {}
+        for i, j in itertools.product(range(p + 1), range(q + 1)):
+            degrees = (i, j, *seasonal)
+            nested = search_over(np.full(sum(degrees), np.nan), degrees)
+            rows = [_free_starts(degrees)]
+            smaller = [(best[i - 1, j], i - 1)] if i else []
+            smaller += [(best[i, j - 1], i + j - 1)] if j else []
+            if smaller:
+                (point, _), place = min(smaller, key=lambda entry: entry[0][1])
+                rows.insert(0, np.concatenate([point[:place], [0.0], point[place:]])[None])
+            if min(i, j) >= 2:
+                rows += [grid[[nested.values(grid).argmin()]] for grid in _cycle_grids(degrees)]
+            starts = np.concatenate(rows)
+            if (i, j) != (p, q):
+                best[i, j] = nested.run(starts, 1e-4)
+
+    point, _ = search.run(starts, loglik_tolerance(sample.data.shape[1]))
+    return search, point, search.converged
+
+
+@functools.lru_cache(maxsize=256)
+def _free_starts(degrees: tuple[int, ...]) -> Floats:
+    return _starts([np.zeros(n) for n in degrees], [n > 0 for n in degrees])
+
+
+@functools.lru_cache(maxsize=256)
+def _cycle_grids(degrees: tuple[int, ...]) -> list[Floats]:
+    """Return points whose complex roots put a spectral peak, or a trough, at each frequency."""
+    cosines = np.cos(np.pi * np.arange(1, 24) / 24)
+
+    def partials(modulus: float) -> Floats:
+        return np.column_stack([2 * modulus * cosines / (1 + modulus**2), 0 * cosines - modulus**2])
+
+    grids = []
+    for ar_modulus, ma_modulus in ((0.97, 0.87), (0.85, 0.97)):
+        grids.append(np.zeros((len(cosines), sum(degrees))))
+        grids[-1][:, :2] = np.arctanh(partials(ar_modulus))
+        grids[-1][:, degrees[0] : degrees[0] + 2] = partials(ma_modulus)
+    return grids
+
+
+def _starts(origins: list[Floats], all_free: list[bool]) -> Floats:
+    """Return the origin, and points where a root of an AR factor nearly cancels an MA root."""
+    rows = [np.concatenate(origins)]
+    position = 0
+    for ar, inverse_roots in ((0, (0.9, -0.8)), (2, (0.9,))):
+        if all_free[ar] and all_free[ar + 1]:
+            for root in inverse_roots:
+                rows.append(rows[0].copy())
+                rows[-1][position] = np.arctanh(root)
+                rows[-1][position + len(origins[ar])] = 0.9 * root
+        position += len(origins[ar]) + len(origins[ar + 1])
+    return np.array(rows)
+
+
+def _admissible(name: str, factor: Floats) -> Floats:
+    """Return values of a factor's free coefficients that put its roots outside the circle."""
+    free = np.isnan(factor)
+    sign = 1 if name.endswith("ar") else -1
+
+    def as_ar(values: Floats) -> Floats:
+        coefficients = factor.copy()
+        coefficients[free] = values
+        return sign * coefficients
+
+    values = np.zeros(np.count_nonzero(free))
+    # The exact likelihood exists for any MA polynomial, so a wholly fixed one is left alone.
+    if is_stationary(as_ar(values)) or (sign < 0 and not free.any()):
+        return values
+    if free.any():
+        from scipy.optimize import minimize
+
+        def largest_inverse_root(values: Floats) -> float:
+            return float(np.abs(np.roots(np.r_[1.0, -as_ar(values)])).max())
+
+        simplex = np.vstack([values, -0.5 * sign * np.eye(len(values))])
+        values = minimize(
+            largest_inverse_root, values, method="Nelder-Mead", options={"initial_simplex": simplex}
+        ).x
+    if not is_stationary(as_ar(values)):
+        raise ValueError(
+            f"The fixed {name} coefficients allow no {'stationary' if sign > 0 else 'invertible'} "
+            "model. Fix smaller values, or express a unit root by differencing."
+        )
+    return values

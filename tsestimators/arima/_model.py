@@ -1,0 +1,242 @@
+"""Fitting an ARIMA model to arrays, and the fitted model."""
+
+from __future__ import annotations
+
+import functools
+import math
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+
+from tsestimators.arima._kalman import extrapolate, kalman_filter
+from tsestimators.arima._likelihood import ArmaLikelihood
+from tsestimators.arima._maximum import fixed_starts, maximize
+from tsestimators.arima._sample import prepare
+from tsestimators.arima._search import expand
+from tsestimators.arima._specification import FACTORS, ArimaSpecification
+from tsestimators.base._model import Draw, Filtered, FittedModel, Method, SeriesError
+from tsestimators.base._persistence import saved
+from tsestimators.numerics import Floats
+from tsestimators.numerics._information import covariance_from, hessian
+
+
+@saved
+@dataclass(frozen=True, slots=True, eq=False)
+class ArimaMethod(Method):
+    """A specification with its estimator: exact likelihood or conditional least squares."""
+
+    spec: ArimaSpecification
+    conditional: bool
+    starts: Floats = field(init=False)
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "starts", fixed_starts(self.spec))
+
+    @property
+    def parameter_names(self) -> tuple[str, ...]:
+        return self.spec.names
+
+    @property
+    def component_names(self) -> tuple[str, ...]:
+        return "regression", "noise"
+
+    @property
+    def title(self) -> str:
+        return self.spec.title + (" by conditional least squares" if self.conditional else "")
+
+    @property
+    def period(self) -> int:
+        return self.spec.period
+
+    def fit(self, y: Floats, X: Floats | None) -> ArimaModel:
+        spec = self.spec
+        sample = prepare(spec, self.conditional, y, X)
+        sigma2 = spec.fixed.get("sigma2")
+        search, point, converged = maximize(spec, self.conditional, sample, self.starts)
+        likelihood = search.likelihood
+        coefficients, correction = search.estimates(point)
+
+        regression = spec.given[len(spec.places) : -1]
+        if len(correction):
+            regression = regression.copy()
+            regression[np.isnan(regression)] = sample.least_squares + sample.jacobian @ correction
+        n, squares = likelihood.n_used, likelihood.squares * sample.scale**2
+        if sigma2 is None:
+            sigma2 = squares / n
+        loglik = math.inf
+        if sigma2 > 0:
+            deviance = n * math.log(2 * math.pi * sigma2) + squares / sigma2
+            loglik = -(deviance + likelihood.log_determinant) / 2
+
+        ar, ma = expand(coefficients, spec.degrees, spec.period)
+        noise = y - regression @ spec.design(0, len(y), X) if len(regression) else y
+        _, _, state, covariance, n_diffuse = kalman_filter(
+            ar, ma, spec.differences, noise[sample.n_lead :]
+        )
+        if n_diffuse:
+            raise SeriesError(
+                "Some season is observed too rarely to undo the differencing, so it cannot be "
+                "forecast. Fill in some of its values, or leave out the seasonal difference."
+            )
+        n_estimated = len(spec.names) - len(spec.fixed)
+        return ArimaModel(
+            self, loglik, n, n_estimated, converged, coefficients, regression, sigma2,
+            sample.n_lead, len(y), state, covariance,
+        )  # fmt: skip
+
+
+@saved
+@dataclass(frozen=True, slots=True, eq=False)
+class ArimaModel(FittedModel):
+    """The estimates, and the Kalman filter's prediction of the next state of the noise."""
+
+    method: ArimaMethod
+    coefficients: Floats  # shaped like the specification's template
+    regression: Floats
+    sigma2: float
+    n_lead: int  # missing values at the start, which the filter does not run over
+    n_steps: int
+    state: Floats
+    state_covariance: Floats  # upper triangle, row after row, for unit shocks
+
+    @property
+    def parameters(self) -> Floats:
+        named = self.coefficients[self.method.spec.places]
+        return np.concatenate([named, self.regression, [self.sigma2]])
+
+    @property
+    def n_dynamic(self) -> int:
+        return int(np.isnan(self.method.spec.template).sum())
+
+    def polynomials(self) -> tuple[Floats, Floats]:
+        """Return the AR and MA coefficients with the seasonal factors multiplied out."""
+        return expand(self.coefficients, self.method.spec.degrees, self.method.spec.period)
+
+    def roots(self, kind: str) -> np.ndarray:
+        """Return the roots of the "ar" or "ma" polynomial, the smallest first."""
+        period = self.method.spec.period
+        by_factor = self._factor_roots()
+        turns = np.exp(2j * np.pi * np.arange(period) / period)
+        seasonal = np.outer(by_factor["s" + kind] ** (1 / period), turns)
+        roots = np.concatenate([by_factor[kind], seasonal.ravel()])
+        return roots[np.argsort(np.abs(roots), kind="stable")]
+
+    def _factor_roots(self) -> dict[str, np.ndarray]:
+        roots = {}
+        for name, factor in zip(FACTORS, self.method.spec.factors(self.coefficients), strict=True):
+            inverse = np.roots(np.r_[1.0, -factor if name.endswith("ar") else factor])
+            roots[name] = 1 / inverse[inverse != 0].astype(complex)
+        return roots
+
+    def on_boundary(self) -> list[str]:
+        spec = self.method.spec
+        return [
+            f"{factor}{lag}"
+            for (factor, roots), lags in zip(self._factor_roots().items(), spec.lags, strict=True)
+            if (np.abs(roots) ** max(lags, default=1) < 1.001).any()
+            for lag in lags
+            if f"{factor}{lag}" not in spec.fixed
+        ]
+
+    def covariance(self, y: Floats, X: Floats | None) -> Floats:
+        spec = self.method.spec
+        sample = prepare(spec, self.method.conditional, y, X)
+        if not sample.scale or not self.sigma2:
+            return np.full((len(spec.names),) * 2, np.nan)
+        ar, ma = self.polynomials()
+        likelihood = ArmaLikelihood(
+            sample.data, len(ar), len(ma), sample.differences, self.method.conditional
+        )
+        free_lags, estimated = np.isnan(spec.template), np.isnan(spec.given)
+        n_arma, n_terms = self.n_dynamic, len(sample.least_squares)
+        variance = self.sigma2 / sample.scale**2
+
+        @functools.cache
+        def sums(arma: tuple[float, ...]) -> tuple[Floats, float]:
+            coefficients = self.coefficients.copy()
+            coefficients[free_lags] = arma
+            white = likelihood.whitened(*expand(coefficients, spec.degrees, spec.period))
+            if white is None:
+                return np.full((n_terms + 1,) * 2, np.nan), np.nan
+            return white @ white.T, likelihood.log_determinant
+
+        def negative_loglik(x: Floats) -> float:
+            """Take the ARMA coefficients, those of the rows, and the log of a variance ratio."""
+            products, log_determinant = sums(tuple(x[:n_arma]))
+            weights = np.append(-x[n_arma : n_arma + n_terms], 1.0)
+            log_ratio = x[-1] if estimated[-1] else 0.0
+            squares = weights @ products @ weights / (variance * math.exp(log_ratio))
+            return float(self.n_observed * log_ratio + log_determinant + squares) / 2
+
+        arma = self.coefficients[free_lags]
+        products, _ = sums(tuple(arma))
+        rows = np.linalg.solve(products[:-1, :-1], products[:-1, -1])
+        x = np.r_[arma, rows, np.zeros(int(estimated[-1]))]
+        steps = np.full(len(x), 1e-3)
+        steps[n_arma : n_arma + n_terms] = np.sqrt(variance / products.diagonal()[:-1])
+        for step in (1e-4, 1e-5, 1e-6):  # a smaller step stays inside the stationary region
+            steps[:n_arma] = step
+            information = hessian(negative_loglik, x, steps)
+            if np.isfinite(information).all():
+                break
+        jacobian = np.eye(len(x)) * np.r_[np.ones(n_arma + n_terms), self.sigma2][: len(x)]
+        jacobian[n_arma : n_arma + n_terms, n_arma : n_arma + n_terms] = sample.jacobian
+        return covariance_from(information, np.eye(len(estimated))[:, estimated] @ jacobian)
+
+    def _effects(self, first: int, steps: int, X: Floats | None) -> Floats:
+        if not len(self.regression):
+            return np.zeros(steps)
+        return self.regression @ self.method.spec.design(first, steps, X)
+
+    def filter(self, y: Floats, X: Floats | None) -> tuple[Filtered, ArimaModel]:
+        return self._run(y, X, self.n_steps, self.state, self.state_covariance)
+
+    def refilter(self, y: Floats, X: Floats | None) -> tuple[Filtered, ArimaModel]:
+        lead = min(self.n_lead, len(y))
+        filtered, model = self._run(y[lead:], None if X is None else X[lead:], lead, None, None)
+        return filtered.padded(lead), model
+
+    def _run(
+        self, y: Floats, X: Floats | None, first: int, state: Floats | None, packed: Floats | None
+    ) -> tuple[Filtered, ArimaModel]:
+        effects = self._effects(first, len(y), X)
+        noise = y - effects
+        means, variances, state, packed, n_diffuse = kalman_filter(
+            *self.polynomials(), self.method.spec.differences, noise, state, packed
+        )
+        if n_diffuse:
+            state = np.full(len(state), np.nan)
+        components = np.stack([effects, noise])
+        model = replace(self, n_steps=first + len(y), state=state, state_covariance=packed)
+        return Filtered(means + effects, self.sigma2 * variances, components), model
+
+    def forecast(self, steps: int, X: Floats | None) -> Floats:
+        noise = extrapolate(self.polynomials()[0], self.method.spec.differences, self.state, steps)
+        return noise + self._effects(self.n_steps, steps, X) if len(self.regression) else noise
+
+    def forecast_variance(self, steps: int, X: Floats | None) -> Floats:
+        unseen = np.full(steps, np.nan)
+        return self.sigma2 * kalman_filter(
+            *self.polynomials(), self.method.spec.differences, unseen, self.state,
+            self.state_covariance,
+        )[1]  # fmt: skip
+
+    def simulate(self, steps: int, X: Floats | None, draw: Draw) -> Floats:
+        from scipy.signal import lfilter  # slow to import
+
+        ar, ma = self.polynomials()
+        size = len(self.state)
+        loading = np.r_[1.0, ma, np.zeros(size - len(ma) - 1)]
+        # Beside the next shock, the state's covariance holds what the data left open.
+        unresolved = -np.outer(loading, loading)
+        unresolved[np.triu_indices(size)] += self.state_covariance
+        values, vectors = np.linalg.eigh(unresolved, UPLO="U")
+        root = vectors[:, values > 1e-12] * np.sqrt(values[values > 1e-12])
+        start = root @ draw(root.shape[1])
+
+        drive = lfilter(np.r_[1.0, ma], [1.0, 0.0], draw(steps), axis=0)
+        drive[:size] += start[:steps]
+        integrated = np.convolve(np.r_[1.0, -ar], self.method.spec.differences)
+        paths = lfilter([math.sqrt(self.sigma2)], np.r_[integrated, 0.0], drive, axis=0)
+        paths += self.forecast(steps, X)[:, None]
+        return paths

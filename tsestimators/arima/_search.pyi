@@ -1,0 +1,22 @@
+from tsestimators.arima._likelihood import ArmaLikelihood
+from tsestimators.numerics import Floats
+from tsestimators.numerics._optimize import Objective
+
+def expand(
+    coefficients: Floats, degrees: tuple[int, ...], period: int
+) -> tuple[Floats, Floats]: ...
+
+class ArmaSearch(Objective):
+    likelihood: ArmaLikelihood
+    def __init__(
+        self,
+        data: Floats,
+        template: Floats,
+        degrees: tuple[int, ...],
+        period: int,
+        differences: Floats | None,
+        conditional: bool,
+    ) -> None: ...
+    def run(self, starts: Floats, tolerance: float) -> tuple[Floats, float]: ...
+    def values(self, points: Floats) -> Floats: ...
+    def estimates(self, x: Floats) -> tuple[Floats, Floats]: ...

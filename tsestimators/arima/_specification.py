@@ -1,0 +1,196 @@
+"""Which ARIMA model is meant: orders, lags, constant and fixed values, checked."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+
+from tsestimators._arguments import (
+    check_choice,
+    check_distinct_names,
+    check_integer,
+    check_number,
+    check_period,
+)
+from tsestimators._limits import MAX_DIFFERENCES, MAX_LAG, MAX_ORDER
+from tsestimators.base._persistence import saved
+from tsestimators.numerics import Floats, Integers
+
+FACTORS = ("ar", "ma", "sar", "sma")
+Lags = tuple[int, ...]
+
+
+@saved
+@dataclass(frozen=True, slots=True, eq=False)
+class ArimaSpecification:
+    """y = mean + drift t + X beta + ARIMA noise, with t = 1 at the first step."""
+
+    lags: tuple[Lags, ...]  # one entry for each of FACTORS; seasonal lags count cycles
+    d: int
+    seasonal_d: int
+    period: int
+    constants: tuple[str, ...]  # "mean", "drift", both or neither
+    regressors: tuple[str, ...]
+    fixed: dict[str, float]
+
+    degrees: tuple[int, ...] = field(init=False)
+    names: tuple[str, ...] = field(init=False)
+    given: Floats = field(init=False)  # by name; NaN where estimated
+    places: Integers = field(init=False)  # of the named ARMA coefficients in the template
+    template: Floats = field(init=False)  # all lags of the four factors; NaN where estimated
+    differences: Floats = field(init=False)  # the polynomial (1 - B)^d (1 - B^period)^D
+
+    def __post_init__(self) -> None:
+        degrees = tuple(max(lags, default=0) for lags in self.lags)
+        terms = [(factor, lag) for factor, lags in enumerate(self.lags) for lag in lags]
+        arma_names = tuple(f"{FACTORS[factor]}{lag}" for factor, lag in terms)
+        names = (*arma_names, *self.constants, *self.regressors, "sigma2")
+        given = np.array([self.fixed.get(name, np.nan) for name in names])
+        places = np.array([sum(degrees[:factor]) + lag - 1 for factor, lag in terms], np.int64)
+        template = np.zeros(sum(degrees))
+        template[places] = given[: len(terms)]
+        differences = np.ones(1)
+        for lag in self.difference_lags:
+            differences = np.convolve(differences, np.r_[1.0, np.zeros(lag - 1), -1.0])
+        derived = {
+            "degrees": degrees,
+            "names": names,
+            "given": given,
+            "places": places,
+            "template": template,
+            "differences": differences,
+        }
+        for name, value in derived.items():
+            object.__setattr__(self, name, value)
+
+    @property
+    def difference_lags(self) -> Lags:
+        """The lag of each difference that is taken."""
+        return (1,) * self.d + (self.period,) * self.seasonal_d
+
+    @property
+    def title(self) -> str:
+        """The model in the notation ARIMA(p,d,q)(P,D,Q)[period]."""
+        p, q, seasonal_p, seasonal_q = (
+            str(degree if len(lags) == degree else list(lags))
+            for lags, degree in zip(self.lags, self.degrees, strict=True)
+        )
+        title = f"ARIMA({p},{self.d},{q})"
+        if self.seasonal_d or any(self.degrees[2:]):
+            title += f"({seasonal_p},{self.seasonal_d},{seasonal_q})[{self.period}]"
+        terms = [*self.constants, *["regressors"] * bool(self.regressors)]
+        return f"{title} with {' and '.join(terms)}" if terms else title
+
+    def factors(self, coefficients: Floats) -> list[Floats]:
+        """Split a vector shaped like the template into the four factors."""
+        return np.split(coefficients, np.cumsum(self.degrees)[:-1])
+
+    def design(self, first: int, steps: int, X: Floats | None) -> Floats:
+        """Return a row per regression term, for the steps that follow the first `first`."""
+        rows = np.ones((len(self.constants) + len(self.regressors), steps))
+        if "drift" in self.constants:
+            rows[len(self.constants) - 1] = np.arange(first + 1, first + steps + 1)
+        if X is not None:
+            rows[len(self.constants) :] = X.T
+        return rows
+
+
+def specify(
+    order: Any,
+    seasonal_order: Any,
+    constant: Any,
+    fixed: Any,
+    index_period: int | None,
+    regressors: tuple[str, ...],
+) -> ArimaSpecification:
+    """Check the arguments of `ARIMA` and return the model that they describe."""
+    p, d, q = _entries("order", order, "(p, d, q)", (3,))
+    seasonal_p, seasonal_d, seasonal_q, *rest = _entries(
+        "seasonal_order", (0, 0, 0) if seasonal_order is None else seasonal_order,
+        "(P, D, Q, period) or (P, D, Q)", (3, 4),
+    )  # fmt: skip
+    lags = (
+        _lags("The AR order p", p),
+        _lags("The MA order q", q),
+        _lags("The seasonal AR order P", seasonal_p),
+        _lags("The seasonal MA order Q", seasonal_q),
+    )
+    d = check_integer("The number of differences d", d, 0, MAX_DIFFERENCES)
+    seasonal_d = check_integer(
+        "The number of seasonal differences D", seasonal_d, 0, MAX_DIFFERENCES
+    )
+    is_seasonal = bool(lags[2] or lags[3] or seasonal_d)
+    # statsmodels and sktime write the period of a model without season as 0.
+    given_period = rest[0] if rest and (is_seasonal or rest[0] != 0) else None
+    period = check_period("the period in seasonal_order", given_period, index_period, is_seasonal)
+
+    ar, ma, seasonal_ar, seasonal_ma = (max(entry, default=0) for entry in lags)
+    longest = max(ar + d + (seasonal_ar + seasonal_d) * period, ma + seasonal_ma * period)
+    if longest > MAX_LAG:
+        raise ValueError(
+            f"These orders reach back {longest:,} steps, and the limit is {MAX_LAG:,}. Lower the "
+            "orders or the period, or describe a long season by sines and cosines in X."
+        )
+    if not (fixed is None or isinstance(fixed, Mapping) or hasattr(fixed, "to_dict")):
+        raise ValueError(f"fixed must be a mapping such as {{'ar1': 0.5}}, but is {fixed!r}.")
+    values = {} if fixed is None else dict(fixed)
+    specification = ArimaSpecification(
+        lags,
+        d,
+        seasonal_d,
+        period,
+        _constants(constant, d + seasonal_d),
+        regressors,
+        {str(name): check_number(f"fixed[{name!r}]", value) for name, value in values.items()},
+    )
+    check_distinct_names(specification.names)
+    for name in specification.fixed:
+        if name not in specification.names:
+            raise ValueError(
+                f"fixed names {name!r}, which this model does not have. "
+                f"Its parameters are {', '.join(specification.names)}."
+            )
+    if specification.fixed.get("sigma2", 1) <= 0:
+        raise ValueError("fixed['sigma2'] must be positive. Leave it out to have it estimated.")
+    return specification
+
+
+def _entries(name: str, value: Any, shape: str, lengths: tuple[int, ...]) -> list[Any]:
+    if isinstance(value, str) or not isinstance(value, Sequence | np.ndarray):
+        value = [value]
+    if len(value) not in lengths:
+        raise ValueError(f"{name} must be {shape}, but has the entries {tuple(value)!r}.")
+    return list(value)
+
+
+def _lags(name: str, value: Any) -> Lags:
+    if isinstance(value, str) or not isinstance(value, Sequence | np.ndarray):
+        return tuple(range(1, check_integer(name, value, 0, MAX_ORDER) + 1))
+    check_integer(f"{name} lists lags, whose number", len(value), 0, MAX_ORDER)
+    lags = sorted(check_integer(f"{name} lists lags, and each", lag, 1, MAX_LAG) for lag in value)
+    if len(set(lags)) < len(lags):
+        raise ValueError(f"{name} lists a lag twice: {list(value)}. Name each lag once, as [1, 3].")
+    return tuple(lags)
+
+
+def _constants(constant: Any, n_differences: int) -> tuple[str, ...]:
+    mean = ("mean",) if n_differences == 0 else ()
+    choices = {
+        "auto": mean,
+        True: mean or ("drift",),
+        False: (),
+        "mean": ("mean",),
+        "drift": (*mean, "drift"),
+    }
+    terms = check_choice("constant", constant, choices)
+    if "mean" in terms and n_differences > 0:
+        raise ValueError("Differencing removes a mean. Use constant='drift', or False.")
+    if "drift" in terms and n_differences > 1:
+        raise ValueError(
+            f"With {n_differences} differences neither a mean nor a drift is left to estimate. "
+            "Use constant=False, or difference once only."
+        )
+    return terms

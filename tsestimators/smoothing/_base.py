@@ -1,0 +1,25 @@
+"""What the smoothing forecasters share."""
+
+import pandas as pd
+
+from tsestimators.base import Forecaster
+from tsestimators.smoothing._model import SmoothingMethod, SmoothingModel
+from tsestimators.smoothing._specification import specify
+
+
+class SmoothingForecaster(Forecaster):
+    """Turns a subclass's arguments, which have the same names throughout, into a method."""
+
+    _is_textbook = True
+    _implied: dict[str, str] = {}  # arguments that the subclass does not offer
+
+    def _method(self, index_period: int | None, regressors: tuple[str, ...]) -> SmoothingMethod:
+        arguments = {**self._implied, **self.get_params(deep=False)}
+        return SmoothingMethod(specify(arguments, self._is_textbook, index_period, regressors))
+
+    @property
+    def initial_state_(self) -> pd.Series | pd.DataFrame:
+        """The level, slope and seasons before the first step; season1 is that step's season."""
+        models = [m for m in self._results().models if isinstance(m, SmoothingModel)]
+        rows, labels = [m.named_initial_state() for m in models], self._fitted.layout.model_index
+        return pd.Series(rows[0]) if labels is None else pd.DataFrame(rows, labels)

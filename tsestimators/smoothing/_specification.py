@@ -1,0 +1,189 @@
+"""Which exponential smoothing method is meant: form, weights and start values, checked."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from tsestimators._arguments import (
+    check_choice,
+    check_distinct_names,
+    check_flag,
+    check_number,
+    check_period,
+)
+from tsestimators.base._persistence import saved
+from tsestimators.numerics import Floats
+
+# The kernels use the same numbers.
+NONE, ADDITIVE, MULTIPLICATIVE = range(3)
+ESTIMATED, HEURISTIC, BACKCAST = range(3)
+ALPHA, BETA, GAMMA, PHI, LEVEL, SLOPE, SEASONS = range(7)
+
+WEIGHT_NAMES = ("alpha", "beta", "gamma", "phi")
+PHI_BOUNDS = (0.8, 0.98)
+
+_KINDS = {
+    "add": ADDITIVE,
+    "additive": ADDITIVE,
+    "mul": MULTIPLICATIVE,
+    "multiplicative": MULTIPLICATIVE,
+}
+_OPTIONAL_KINDS: dict[Any, int] = dict([*_KINDS.items(), (None, NONE)])
+_STARTS = {"estimated": ESTIMATED, "heuristic": HEURISTIC, "backcast": BACKCAST, "known": ESTIMATED}
+
+
+@saved
+@dataclass(frozen=True, slots=True, eq=False)
+class SmoothingSpecification:
+    """The form of the recursion and what is given of its unknowns."""
+
+    error: int
+    trend: int
+    seasonal: int
+    damped: bool
+    textbook: bool  # weights and seasonal update as in Holt and Winters, not as in ETS
+    period: int  # of the data, also where the method has no season
+    start_method: int
+    regressors: tuple[str, ...]
+    template: Floats  # weights, initial state, regression coefficients; NaN where not given
+    bounds: Floats  # a row for each weight
+
+    @property
+    def n_seasons(self) -> int:
+        """The number of seasonal states, which is 1 for a method without season."""
+        return self.period if self.seasonal else 1
+
+    @property
+    def form(self) -> tuple[int, int, int, bool, int]:
+        """The description that the kernels take."""
+        return self.error, self.trend, self.seasonal, self.textbook, self.n_seasons
+
+    @property
+    def has_linear_state(self) -> bool:
+        """Whether level, slope and season only add up."""
+        return MULTIPLICATIVE not in (self.trend, self.seasonal)
+
+    @property
+    def weights_in_use(self) -> list[int]:
+        """The places of the weights that the method has."""
+        return [i for i, used in enumerate((True, self.trend, self.seasonal, self.damped)) if used]
+
+    @property
+    def components_in_use(self) -> list[int]:
+        """Which of level, slope, season and regression the method has."""
+        used = (True, self.trend, self.seasonal, self.regressors)
+        return [i for i, component in enumerate(used) if component]
+
+    @property
+    def title(self) -> str:
+        """The method by name or in the notation ETS(error,trend,season)."""
+        error, trend, seasonal = ("NAM"[kind] for kind in (self.error, self.trend, self.seasonal))
+        trend += "d" * self.damped
+        period = f"[{self.period}]" if self.seasonal else ""
+        if not self.textbook:
+            return f"ETS({error},{trend},{seasonal}){period}" + " with regressors" * bool(
+                self.regressors
+            )
+        if self.seasonal or self.trend:
+            return f"{'Holt-Winters' if self.seasonal else 'Holt'}({trend},{seasonal}){period}"
+        return "Simple exponential smoothing"
+
+    @property
+    def names(self) -> tuple[str, ...]:
+        """The names of the reported parameters."""
+        return (*(WEIGHT_NAMES[i] for i in self.weights_in_use), *self.regressors, "sigma2")
+
+    @property
+    def has_redundant_season(self) -> bool:
+        """Whether the level can make up for a change common to all initial seasons."""
+        involved = [LEVEL, SEASONS]
+        if self.seasonal == MULTIPLICATIVE and self.trend == ADDITIVE:
+            involved.append(SLOPE)
+        # A shift of the level changes the absolute growth of a multiplicative trend.
+        compensates = (self.trend, self.seasonal) != (MULTIPLICATIVE, ADDITIVE)
+        return compensates and bool(np.isnan(self.template[involved]).all())
+
+
+def specify(
+    arguments: dict[str, Any], textbook: bool, index_period: int | None, regressors: tuple[str, ...]
+) -> SmoothingSpecification:
+    """Check the arguments of a smoothing estimator; absent ones mean an absent component."""
+    error = check_choice("error", arguments.get("error", "add"), _KINDS)
+    trend = check_choice("trend", arguments.get("trend"), _OPTIONAL_KINDS)
+    seasonal = check_choice("seasonal", arguments.get("seasonal"), _OPTIONAL_KINDS)
+    damped = check_flag("damped_trend", arguments.get("damped_trend", False))
+    period = check_period("sp", arguments.get("sp"), index_period, seasonal != NONE)
+    start_name = arguments["initialization_method"]
+    start_method = check_choice("initialization_method", start_name, _STARTS)
+    if damped and not trend:
+        raise ValueError("damped_trend=True needs a trend. Set trend='add', or damped_trend=False.")
+
+    def given(name: str, used: bool, needs: str) -> Any:
+        value = arguments.get(name)
+        if value is not None and not used:
+            raise ValueError(f"{name} has no effect without {needs}. Set that, or {name}=None.")
+        if value is None and used and start_name == "known" and name.startswith("initial"):
+            raise ValueError(f"initialization_method='known' needs a value for {name}.")
+        return value
+
+    n_seasons = period if seasonal else 1
+    template = np.full(SEASONS + n_seasons + len(regressors), np.nan)
+    scalars = [
+        ("alpha", True, "", np.nan),
+        ("beta", trend != NONE, "trend", 0.0),
+        ("gamma", seasonal != NONE, "seasonal", 0.0),
+        ("phi", damped, "damped_trend=True", 1.0),
+        ("initial_level", True, "", np.nan),
+        ("initial_trend", trend != NONE, "trend", 0.0),
+    ]
+    for place, (name, used, needs, neutral) in enumerate(scalars):
+        value = given(name, used, needs)
+        if value is not None:
+            template[place] = check_number(name, value, *((0, 1) if place < LEVEL else ()))
+        elif not used:
+            template[place] = neutral
+    seasons = given("initial_seasonal", seasonal != NONE, "seasonal")
+    if seasons is not None:
+        template[SEASONS : SEASONS + n_seasons] = _seasons(seasons, n_seasons)
+    elif not seasonal:
+        template[SEASONS] = 0.0
+    for name, multiplies, values in (
+        ("initial_level", MULTIPLICATIVE in (trend, seasonal), template[LEVEL]),
+        ("initial_trend", trend == MULTIPLICATIVE, template[SLOPE]),
+        ("initial_seasonal", seasonal == MULTIPLICATIVE, template[SEASONS:]),
+    ):
+        if multiplies and np.any(values <= 0):
+            raise ValueError(f"{name} is a factor in this multiplicative model: make it positive.")
+
+    bounds = np.array(
+        [(0.0, 1.0) if textbook else _alpha_bounds(template), (0, 1), (0, 1), PHI_BOUNDS]
+    )
+    specification = SmoothingSpecification(
+        error, trend, seasonal, damped, textbook, period, start_method, regressors, template, bounds
+    )
+    check_distinct_names(specification.names)
+    return specification
+
+
+def _seasons(values: Any, count: int) -> list[float]:
+    if np.shape(values) != (count,):
+        raise ValueError(
+            f"initial_seasonal needs {count} values, one per season and starting with that of "
+            f"the first observation, but has the shape {np.shape(values)}."
+        )
+    return [check_number("Each value of initial_seasonal", value) for value in values]
+
+
+def _alpha_bounds(template: Floats) -> tuple[float, float]:
+    """Return what the usual region, beta <= alpha <= 1 - gamma, leaves for alpha."""
+    alpha, beta, gamma = template[:PHI]
+    low, high = np.nan_to_num(beta), 1 - np.nan_to_num(gamma)
+    if low > high + 1e-12 or alpha < low - 1e-12 or alpha > high + 1e-12:
+        raise ValueError(
+            "The weights of ETS must satisfy beta <= alpha <= 1 - gamma. Change them, or use "
+            "HoltWinters, whose weights each lie anywhere in [0, 1]."
+        )
+    return low, max(low, high)

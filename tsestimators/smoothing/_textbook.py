@@ -1,0 +1,232 @@
+"""Exponential smoothing with the recursions of Brown, Holt and Winters."""
+
+from collections.abc import Sequence
+from typing import Any
+
+from tsestimators.smoothing._base import SmoothingForecaster
+
+
+class SimpleExponentialSmoothing(SmoothingForecaster):
+    """A level that follows the data: level = alpha y + (1 - alpha) level.
+
+    Parameters
+    ----------
+    alpha : float, optional
+        The weight of the newest value, from 0 to 1. By default it minimises the squared
+        one-step errors.
+    initialization_method : {"estimated", "heuristic", "backcast", "known"}, default="estimated"
+        Where the first level comes from: least squares, the first observation, smoothing the
+        reversed series, or `initial_level` alone.
+    initial_level : float, optional
+        The forecast of the first row. If given, it is used with any method.
+    n_jobs : int, optional
+        The number of threads for a panel; -1 uses all cores.
+
+    Attributes
+    ----------
+    params_, stderr_ : Series, or DataFrame for a panel
+        alpha and sigma2.
+    initial_state_ : Series, or DataFrame for a panel
+        The level before the first step.
+    loglik_, aic_, aicc_, bic_, converged_, fitted_values_, residuals_, components_
+        As for every forecaster. The one component is "level".
+
+    Examples
+    --------
+    >>> import tsestimators as ts
+    >>> from tsestimators.datasets import load_nile
+    >>> model = ts.SimpleExponentialSmoothing().fit(load_nile())
+    >>> float(model.params_["alpha"].round(2))
+    0.25
+    >>> model.predict(fh=[1]).round().to_dict()
+    {1971: 805.0}
+    """
+
+    def __init__(
+        self,
+        alpha: float | None = None,
+        *,
+        initialization_method: str = "estimated",
+        initial_level: float | None = None,
+        n_jobs: int | None = None,
+    ) -> None:
+        self.alpha = alpha
+        self.initialization_method = initialization_method
+        self.initial_level = initial_level
+        self.n_jobs = n_jobs
+        super().__init__()
+
+    @classmethod
+    def get_test_params(cls, parameter_set: str = "default") -> list[dict[str, Any]]:
+        """Return the settings that sktime's and the package's common checks run."""
+        return [{}, {"alpha": 0.3, "initialization_method": "heuristic"}]
+
+
+class Holt(SmoothingForecaster):
+    """A level and a slope that follow the data, with optional damping.
+
+    With phi = 1 unless the trend is damped,
+
+        new level = alpha y + (1 - alpha) (level + phi slope)
+        new slope = beta (new level - level) + (1 - beta) phi slope.
+
+    Parameters
+    ----------
+    alpha, beta : float, optional
+        The weights of level and slope, each from 0 to 1. Those left at None minimise the
+        squared one-step errors.
+    damped_trend : bool, default=False
+        Whether the slope dies away.
+    phi : float, optional
+        The damping factor, from 0 to 1. An estimate lies between 0.8 and 0.98.
+    initialization_method : {"estimated", "heuristic", "backcast", "known"}, default="estimated"
+        Where the start values come from: least squares, the line through the first two
+        observations, smoothing the reversed series, or the next two arguments alone.
+    initial_level, initial_trend : float, optional
+        The level and slope one step before the first row. Each, if given, is used with any
+        method.
+    n_jobs : int, optional
+        The number of threads for a panel; -1 uses all cores.
+
+    Attributes
+    ----------
+    params_, stderr_ : Series, or DataFrame for a panel
+        alpha, beta, phi if damped, and sigma2.
+    initial_state_ : Series, or DataFrame for a panel
+        The level and slope before the first step.
+    loglik_, aic_, aicc_, bic_, converged_, fitted_values_, residuals_, components_
+        As for every forecaster. The components are "level" and "slope".
+
+    Examples
+    --------
+    >>> import tsestimators as ts
+    >>> model = ts.Holt(0.5, beta=0.2).fit([10, 12, 14, 16, 18])
+    >>> model.predict(fh=[1, 2]).round(6).tolist()
+    [20.0, 22.0]
+    """
+
+    _implied = {"trend": "add"}
+
+    def __init__(
+        self,
+        alpha: float | None = None,
+        *,
+        beta: float | None = None,
+        damped_trend: bool = False,
+        phi: float | None = None,
+        initialization_method: str = "estimated",
+        initial_level: float | None = None,
+        initial_trend: float | None = None,
+        n_jobs: int | None = None,
+    ) -> None:
+        self.alpha = alpha
+        self.beta = beta
+        self.damped_trend = damped_trend
+        self.phi = phi
+        self.initialization_method = initialization_method
+        self.initial_level = initial_level
+        self.initial_trend = initial_trend
+        self.n_jobs = n_jobs
+        super().__init__()
+
+    @classmethod
+    def get_test_params(cls, parameter_set: str = "default") -> list[dict[str, Any]]:
+        """Return the settings that sktime's and the package's common checks run."""
+        return [{}, {"damped_trend": True, "beta": 0.1, "initialization_method": "backcast"}]
+
+
+class HoltWinters(SmoothingForecaster):
+    """Level, trend and season that follow the data, as in the textbooks and R's HoltWinters.
+
+    With an additive trend and season,
+
+        new level = alpha (y - season) + (1 - alpha) (level + phi slope)
+        new slope = beta (new level - level) + (1 - beta) phi slope
+        new season = gamma (y - new level) + (1 - gamma) season.
+
+    A multiplicative season divides where these subtract it or the new level. The season is
+    updated against the new level; statsmodels and `ETS` use the old level and slope.
+
+    Parameters
+    ----------
+    sp : int, optional
+        The number of steps in a cycle; by default taken from the index.
+    trend : {"add", "mul", None}, default="add"
+        The kind of trend.
+    seasonal : {"add", "mul", None}, default="add"
+        The kind of season. Anything multiplicative needs positive data, and its intervals are
+        simulated.
+    alpha, beta, gamma : float, optional
+        The weights of level, slope and season, each from 0 to 1. Those left at None minimise
+        the squared one-step errors.
+    damped_trend : bool, default=False
+        Whether the slope dies away; otherwise phi is 1.
+    phi : float, optional
+        The damping factor, from 0 to 1. An estimate lies between 0.8 and 0.98.
+    initialization_method : {"estimated", "heuristic", "backcast", "known"}, default="estimated"
+        Where the start values come from: least squares, a line and a seasonal pattern through
+        the first two cycles, smoothing the reversed series, or the next three arguments alone.
+    initial_level, initial_trend : float, optional
+        The level and slope one step before the first row. Each, if given, is used with any
+        method.
+    initial_seasonal : sequence of sp floats, optional
+        The seasons of the first sp rows, in time order.
+    n_jobs : int, optional
+        The number of threads for a panel; -1 uses all cores.
+
+    Attributes
+    ----------
+    params_, stderr_ : Series, or DataFrame for a panel
+        alpha, beta, gamma and phi, as far as the method has them, and sigma2.
+    initial_state_ : Series, or DataFrame for a panel
+        The level, slope and seasons before the first step.
+    loglik_, aic_, aicc_, bic_, converged_, sp_, fitted_values_, residuals_, components_
+        As for every forecaster. The components are "level", "slope" and "seasonal".
+
+    Examples
+    --------
+    >>> import tsestimators as ts
+    >>> from tsestimators.datasets import load_airline
+    >>> model = ts.HoltWinters(seasonal="mul", alpha=0.3, beta=0.1, gamma=0.2).fit(load_airline())
+    >>> model.sp_
+    12
+    >>> model.predict(fh=[1, 2, 3]).round().tolist()
+    [452.0, 435.0, 503.0]
+    """
+
+    def __init__(
+        self,
+        sp: int | None = None,
+        *,
+        trend: str | None = "add",
+        seasonal: str | None = "add",
+        alpha: float | None = None,
+        beta: float | None = None,
+        gamma: float | None = None,
+        damped_trend: bool = False,
+        phi: float | None = None,
+        initialization_method: str = "estimated",
+        initial_level: float | None = None,
+        initial_trend: float | None = None,
+        initial_seasonal: Sequence[float] | None = None,
+        n_jobs: int | None = None,
+    ) -> None:
+        self.sp = sp
+        self.trend = trend
+        self.seasonal = seasonal
+        self.alpha = alpha
+        self.beta = beta
+        self.gamma = gamma
+        self.damped_trend = damped_trend
+        self.phi = phi
+        self.initialization_method = initialization_method
+        self.initial_level = initial_level
+        self.initial_trend = initial_trend
+        self.initial_seasonal = initial_seasonal
+        self.n_jobs = n_jobs
+        super().__init__()
+
+    @classmethod
+    def get_test_params(cls, parameter_set: str = "default") -> list[dict[str, Any]]:
+        """Return the settings that sktime's and the package's common checks run."""
+        return [{"sp": 2}, {"sp": 3, "trend": None, "gamma": 0.2}]
