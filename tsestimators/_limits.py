@@ -8,4 +8,4 @@ MAX_HORIZON = 100_000
 MAX_PATHS = 1_000_000
 MAX_DRAWS = 200_000_000  # paths times steps times series in one simulation
 MAX_GAP = 1_000_000  # steps that are absent from the index of one series
-MAX_MAGNITUDE = 1e140  # squares and their sums must not overflow
+MAX_MAGNITUDE = 1e140  # squares and their sums must not overflow, nor underflow at the inverse

@@ -25,8 +25,8 @@ from tsestimators.base._shocks import ERRORS
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-# Where no formula gives the distribution, `predict_proba` joins these quantiles by lines.
-_GRID = np.r_[0.0001, 0.001, np.arange(1, 200) / 200, 0.999, 0.9999]
+# Where no formula gives the distribution, `predict_proba` gives these quantiles equal weights.
+_GRID = np.arange(1, 1000) / 1000
 
 
 def _tails(coverages: list[float]) -> list[float]:
@@ -92,13 +92,16 @@ class DistributionsMixin(ResultsMixin):
         if spread.is_normal:
             return distributions.Normal(spread.means, np.sqrt(spread.variances), index, columns)
         levels = index.to_frame(index=False).iloc[np.tile(np.arange(len(index)), len(_GRID))]
-        arrays = [np.repeat(_GRID, len(index)), *(values for _, values in levels.items())]
+        arrays = [
+            np.repeat(np.arange(len(_GRID)), len(index)),
+            *(values for _, values in levels.items()),
+        ]
         quantiles = pd.DataFrame(
             np.moveaxis(spread.quantiles, 2, 0).reshape(-1, len(columns)),
-            pd.MultiIndex.from_arrays(arrays, names=["alpha", *index.names]),
+            pd.MultiIndex.from_arrays(arrays, names=["sample", *index.names]),
             columns,
         )
-        return distributions.HistogramQPD(quantiles, index=index, columns=columns)
+        return distributions.Empirical(quantiles, index=index, columns=columns)
 
     def simulate(
         self, fh: Any = None, X: Any = None, n_paths: int = 1000, errors: str = "model",

@@ -9,7 +9,7 @@ import pandas as pd
 from sklearn.base import BaseEstimator, RegressorMixin
 from sklearn.metrics import r2_score
 from sklearn.utils import Tags
-from sklearn.utils.validation import check_array, check_is_fitted, validate_data
+from sklearn.utils.validation import check_array, check_is_fitted, column_or_1d, validate_data
 from sktime.forecasting.base import BaseForecaster, ForecastingHorizon
 
 from tsestimators.base._forecaster import Forecaster
@@ -79,6 +79,9 @@ class ForecastRegressor(Persistent, RegressorMixin, BaseEstimator):
             raise ValueError("ForecastRegressor requires y to be passed, but the target y is None.")
         X = _as_rows(X)
         target = read_table(y, "y")
+        is_vector = target.values.shape[1] == 1
+        if is_vector and target.container in ("frame", "matrix"):
+            column_or_1d(target.values, warn=True)
         if len(X) != len(target.values):
             raise ValueError(
                 f"X has {len(X)} rows, but y has {len(target.values)}. Pass the same number."
@@ -91,8 +94,8 @@ class ForecastRegressor(Persistent, RegressorMixin, BaseEstimator):
         columns = X.columns if is_indexed else pd.Index([f"x{j}" for j in range(X.shape[1])])
         index = target.own_index if isinstance(self.forecaster, Forecaster) else target.index
         values = pd.DataFrame(target.values, index, target.columns)
-        if target.container in ("series", "vector") and index.nlevels == 1:
-            values = values.iloc[:, 0].rename(getattr(y, "name", None))
+        if is_vector and index.nlevels == 1:
+            values = values.iloc[:, 0].rename(target.columns[0] if target.has_names else None)
         try:
             forecaster = self.forecaster.clone().fit(values, _frame(X, index, columns))
         except ValueError as error:
@@ -104,7 +107,7 @@ class ForecastRegressor(Persistent, RegressorMixin, BaseEstimator):
         self.forecaster_ = forecaster
         self._columns, self._is_panel = columns, index.nlevels > 1
         self._times = target.index.get_level_values(-1).unique()
-        self._is_vector = target.container in ("series", "vector")
+        self._is_vector = is_vector
         return self
 
     def predict(self, X: Any) -> Floats:
@@ -167,7 +170,6 @@ class ForecastRegressor(Persistent, RegressorMixin, BaseEstimator):
 
     def __sklearn_tags__(self) -> Tags:
         tags = super().__sklearn_tags__()
-        tags.target_tags.multi_output = True
         uses_X = isinstance(self.forecaster, BaseForecaster) and self.forecaster.get_tag(
             "capability:exogenous"
         )

@@ -55,7 +55,11 @@ def read_horizon(fh: Any) -> ForecastingHorizon:
         if fh[0] < -(10**9):
             raise ValueError(f"fh reaches back {-fh[0]:,} steps, before any series begins.")
     elif isinstance(fh, list | tuple | np.ndarray | pd.Series | pd.Index):
-        fh = read_times(pd.Index(fh), "fh") if len(fh) else None
+        fh = pd.Index(fh) if len(fh) else None
+        if fh is not None and not isinstance(fh[0], pd.DateOffset):
+            fh = read_times(fh, "fh")
+        elif fh is not None:
+            fh = list(fh)
     horizon = fh if fh is None or isinstance(fh, ForecastingHorizon) else ForecastingHorizon(fh)
     if horizon is None or len(horizon) == 0:
         raise ValueError("fh is empty. Pass the steps to forecast, such as fh=range(1, 13).")

@@ -12,6 +12,7 @@ from tsestimators.numerics import Floats
 
 ERRORS = ("model", "bootstrap", "kernel", "robust_normal")
 INTERVAL_PATHS = 5000
+_N_FIRST = 64
 
 
 def require_few_draws(n_paths: int, n_steps: int) -> None:
@@ -26,13 +27,13 @@ def require_few_draws(n_paths: int, n_steps: int) -> None:
 def interval_shocks(steps: int) -> Floats:
     """Return the fixed shocks behind simulated intervals.
 
-    Each step holds the same evenly spread normal quantiles in another order. That makes the
+    Each step starts as the same evenly spread normal quantiles in another order. That makes the
     first step exact, repeats from call to call, and leaves early steps alone when more follow.
     """
     require_few_draws(INTERVAL_PATHS, steps)
-    if steps <= 64:
-        return _first_interval_shocks()[:steps].copy()
-    return _shuffled_quantiles(steps)
+    shocks = np.empty((steps, INTERVAL_PATHS)) if steps <= _N_FIRST else _shuffled_quantiles(steps)
+    shocks[:_N_FIRST] = _first_interval_shocks()[:steps]
+    return shocks
 
 
 def _shuffled_quantiles(steps: int) -> Floats:
@@ -43,7 +44,9 @@ def _shuffled_quantiles(steps: int) -> Floats:
 
 @functools.cache
 def _first_interval_shocks() -> Floats:
-    return _shuffled_quantiles(64)
+    """Return the first steps exactly uncorrelated, which leaves little error in a variance."""
+    shocks = _shuffled_quantiles(_N_FIRST)
+    return np.linalg.solve(np.linalg.cholesky(shocks @ shocks.T / INTERVAL_PATHS), shocks)
 
 
 def shock_source(

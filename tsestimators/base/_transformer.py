@@ -126,6 +126,11 @@ class Transformer(Persistent, TransformerMixin, BaseTransformer):
             else {}
         )
 
+    def __hash__(self) -> int:
+        # ColumnTransformer looks its steps up in a set. sktime compares them by their arguments,
+        # which can change, so only the class may enter the hash.
+        return hash(type(self))
+
     def __sklearn_tags__(self) -> Tags:
         return Tags(
             estimator_type=None,

@@ -91,7 +91,19 @@ def read_table(data: Any, name: str) -> Table:
         for j in range(len(columns)):
             table.values[:, j] = _numbers(data if data.ndim == 1 else data.iloc[:, j], table, j)
 
-    too_large = np.abs(table.values) > MAX_MAGNITUDE
+    _require_workable_sizes(table)
+    return table
+
+
+def _require_workable_sizes(table: Table) -> None:
+    name, sizes = table.name, np.abs(table.values)
+    largest = np.fmax.reduce(sizes, axis=0, initial=0)
+    if ((largest > 0) & (largest < 1 / MAX_MAGNITUDE)).any():
+        raise ValueError(
+            f"{name} has a column whose values all lie below {1 / MAX_MAGNITUDE:g}, the limit "
+            "for squaring them. Express it in smaller units."
+        )
+    too_large = sizes > MAX_MAGNITUDE
     if too_large.any():
         row, column = np.argwhere(too_large)[0]
         value = table.values[row, column]
@@ -104,7 +116,6 @@ def read_table(data: Any, name: str) -> Table:
             f"{name} is {value:g} {table.place(row, column)}, and the limit is "
             f"{MAX_MAGNITUDE:g}. Express it in larger units."
         )
-    return table
 
 
 def _is_other_sktime_format(data: Any) -> bool:

@@ -118,12 +118,12 @@ class SmoothingMethod(Method):
 def _normalize_seasons(spec: SmoothingSpecification, unknowns: Floats) -> None:
     seasons = unknowns[SEASONS : SEASONS + spec.n_seasons]
     mean = seasons.sum() / len(seasons)
-    if spec.seasonal == ADDITIVE:
-        seasons -= mean
-        unknowns[LEVEL] += mean
-    else:
+    if spec.seasonal == MULTIPLICATIVE:
         seasons /= mean
         unknowns[LEVEL : SEASONS if spec.trend == ADDITIVE else SLOPE] *= mean
+    elif spec.trend != MULTIPLICATIVE:  # there the level cannot make up for it
+        seasons -= mean
+        unknowns[LEVEL] += mean
 
 
 def _effects(unknowns: Floats, steps: int, X: Floats | None) -> Floats:

@@ -47,7 +47,9 @@ cdef bint run(
         tape[0], tape[1], tape[2], tape[3] = level, slope, season, prediction
         tape += 4
         correct(&r, 0 if isnan(y[t]) else y[t] - prediction, growth, base, &level, &slope, &season)
-        if multiplies and not (base > 0 and level > 0 and prediction > 0):
+        if multiplies and not (base > 0 and level > 0):
+            positive = False
+        if r.seasonal == MULTIPLICATIVE and not season > 0:
             positive = False
         state[2 + phase] = season
         phase = phase + 1 if phase + 1 < r.period else 0

@@ -126,7 +126,7 @@ def _least_squares(
     lengths = np.linalg.norm(rows, axis=1)
     phases = steps % spec.n_seasons
     counts = np.maximum(np.bincount(phases), 1)
-    data = np.vstack([steps, rows, y])
+    data = np.ascontiguousarray(np.vstack([steps, rows, y]))
     for row in data:
         row -= (np.bincount(phases, row) / counts)[phases]
     time, data = data[0], data[1:]

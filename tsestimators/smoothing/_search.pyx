@@ -17,7 +17,7 @@ from tsestimators.numerics._log_sum cimport LogSum, add_log, log_total
 from tsestimators.numerics._memory cimport allocate, carve, release
 from tsestimators.numerics._optimize cimport Objective, beats
 from tsestimators.smoothing._recursion cimport (
-    MULTIPLICATIVE, Recursion, base_of, growth_of, recursion_of, run
+    ADDITIVE, MULTIPLICATIVE, Recursion, base_of, growth_of, recursion_of, run
 )
 from tsestimators.smoothing._start cimport backcast, heuristic, level_and_slope, seasonal_pattern
 
@@ -30,6 +30,15 @@ cdef enum:
 cdef double EXACT_FIT = 1e-28  # mean squared error of standardised data
 
 
+cdef void centre(double* values, Py_ssize_t n) noexcept nogil:
+    cdef Py_ssize_t i
+    cdef double mean = 0
+    for i in range(n):
+        mean += values[i] / n
+    for i in range(n):
+        values[i] -= mean
+
+
 cdef class SmoothingSearch(Objective):
     """`template` holds the given unknowns and NaN for the others; `bounds` those of the weights."""
 
@@ -38,7 +47,7 @@ cdef class SmoothingSearch(Objective):
     cdef const double[:, ::1] regressors
     cdef const double[::1] template
     cdef int start_method
-    cdef bint scales_beta, scales_gamma
+    cdef bint scales_beta, scales_gamma, centres_seasons
     cdef Py_ssize_t n, n_regressors, n_observed, n_unknowns
     cdef double squares
     cdef readonly double best_squares  # of the errors at the result of `run`; 0 for an exact fit
@@ -71,6 +80,12 @@ cdef class SmoothingSearch(Objective):
         self.n, self.n_regressors, self.n_unknowns, self.start_method = n, k, total, start_method
         self.scales_beta = self.r.textbook or isnan(template[BETA])
         self.scales_gamma = self.r.textbook or isnan(template[GAMMA])
+        # Elsewhere a shift common to all seasons moves into the level and changes nothing. Under
+        # a multiplicative trend it would be one more parameter, so it is ruled out.
+        self.centres_seasons = (
+            self.r.trend == MULTIPLICATIVE and self.r.seasonal == ADDITIVE
+            and start_method == ESTIMATED and isnan(template[LEVEL]) and isnan(template[SEASONS])
+        )
 
         cdef double* cursor = allocate(4 * total + 7 * n + 5 * m + 4)
         self.block = cursor
@@ -118,6 +133,8 @@ cdef class SmoothingSearch(Objective):
             else:
                 heuristic(&self.r, self.adjusted, n, self.state, self.work)
             self._fill_start()
+        if self.centres_seasons:
+            centre(u + SEASONS, m)
 
     cdef void _remove_regression(self) noexcept nogil:
         cdef Py_ssize_t i
@@ -239,6 +256,8 @@ cdef class SmoothingSearch(Objective):
         )
         d[BETA], d[GAMMA], d[PHI] = u[ALPHA] * d_beta, (1 - u[ALPHA]) * d_gamma, d_phi
         d[LEVEL], d[SLOPE] = d_level, d_slope
+        if self.centres_seasons:
+            centre(d + SEASONS, r.period)
         for i in range(self.n_regressors):
             d[SEASONS + r.period + i] = dot(self.effect_derivatives, &self.regressors[i, 0], self.n)
 
@@ -246,7 +265,7 @@ cdef class SmoothingSearch(Objective):
         """Set the curvatures from the Gauss-Newton diagonal; return whether x is feasible."""
         cdef Py_ssize_t i, t, n = self.n
         cdef double* before = self.effect_derivatives
-        cdef double centre, change, total, weight
+        cdef double kept, change, total, weight
         if not isfinite(self.value(x)):
             return False
         weight = self.n_observed / self.squares
@@ -256,10 +275,10 @@ cdef class SmoothingSearch(Objective):
             if SEASONS < self.free[i] < SEASONS + self.r.period:
                 self.curvature[i] = self.curvature[i - 1]
                 continue
-            centre = x[i]
-            x[i] = centre + 1e-6
+            kept = x[i]
+            x[i] = kept + 1e-6
             self.value(x)
-            x[i] = centre
+            x[i] = kept
             total = 0
             for t in range(n):
                 if not isnan(self.y[t]):

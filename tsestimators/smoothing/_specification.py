@@ -98,13 +98,11 @@ class SmoothingSpecification:
 
     @property
     def has_redundant_season(self) -> bool:
-        """Whether the level can make up for a change common to all initial seasons."""
+        """Whether the initial seasons are normalised, which makes one of them redundant."""
         involved = [LEVEL, SEASONS]
         if self.seasonal == MULTIPLICATIVE and self.trend == ADDITIVE:
             involved.append(SLOPE)
-        # A shift of the level changes the absolute growth of a multiplicative trend.
-        compensates = (self.trend, self.seasonal) != (MULTIPLICATIVE, ADDITIVE)
-        return compensates and bool(np.isnan(self.template[involved]).all())
+        return bool(np.isnan(self.template[involved]).all())
 
 
 def specify(

@@ -1,0 +1,122 @@
+"""Intervals, quantiles, variances, paths and inference tell one story."""
+
+import numpy as np
+import pandas as pd
+import pytest
+from numpy.testing import assert_allclose, assert_array_equal
+from scipy import stats
+from sktime.datatypes import check_is_mtype
+from statsmodels.stats.diagnostic import acorr_ljungbox
+from support import monthly, outlook, with_regressors
+
+FH = range(1, 27)
+
+
+def off_centre(model, paths, forecast):
+    """Return how far the forecast lies from the mean of the paths.
+
+    Under a multiplicative trend they are skewed, and it lies between their median and mean.
+    """
+    mean = paths.mean(axis=0)
+    if getattr(model, "trend", None) == "mul":
+        return forecast - np.clip(forecast, np.median(paths, axis=0), mean)
+    return forecast - mean
+
+
+def paths_of(model, n_paths=40_000, **arguments):
+    paths = model.simulate(FH, n_paths=n_paths, random_state=0, **arguments)
+    return paths.to_numpy().reshape(n_paths, len(FH))
+
+
+@pytest.mark.parametrize("trailing_gap", [0, 3])
+def test_paths_have_the_forecast_mean_variance_and_quantiles(forecaster, trailing_gap):
+    y = 1000 * monthly()
+    forecaster.fit(y.mask(np.arange(96) >= 96 - trailing_gap))
+    paths, (mean, lower, upper) = paths_of(forecaster), outlook(forecaster, FH).T
+    deviations = np.sqrt(forecaster.predict_var(FH).iloc[:, 0])
+    assert_allclose(off_centre(forecaster, paths, mean) / deviations, 0, atol=0.03)
+    assert_allclose(paths.std(axis=0), deviations, rtol=0.03)
+    assert_allclose(((paths > lower) & (paths < upper)).mean(axis=0), 0.9, atol=0.015)
+
+
+def test_paths_with_regressors(regression_forecaster):
+    y, X = with_regressors(130)
+    model = regression_forecaster.fit(y[:100], X)
+    paths, deviations = paths_of(model, X=X), np.sqrt(model.predict_var(FH, X).iloc[:, 0])
+    assert_allclose(off_centre(model, paths, model.predict(FH, X)) / deviations, 0, atol=0.03)
+    assert_allclose(paths.std(axis=0), deviations, rtol=0.03)
+
+
+def test_intervals_quantiles_and_distribution_agree(forecaster):
+    fh = [-2, 1, 5, 13]
+    forecaster.fit(monthly())
+    intervals = forecaster.predict_interval(fh, coverage=[0.5, 0.95]).to_numpy()
+    quantiles = forecaster.predict_quantiles(fh, alpha=[0.025, 0.25, 0.75, 0.975]).to_numpy()
+    assert_allclose(intervals[:, [2, 0, 1, 3]], quantiles)
+    assert (np.diff(quantiles) > 0).all()
+    deviations = np.sqrt(forecaster.predict_var(fh).iloc[:, 0])
+    assert_allclose(
+        quantiles[:, 3] - quantiles[:, 0], 2 * stats.norm.ppf(0.975) * deviations, rtol=0.03
+    )
+    distribution = forecaster.predict_proba(fh)
+    found = distribution.quantile([0.025, 0.25, 0.75, 0.975]).to_numpy(dtype=float)
+    assert_allclose(found, quantiles)
+    assert distribution.index.equals(forecaster.predict(fh).index)
+
+
+def test_a_longer_horizon_leaves_earlier_steps_alone(forecaster):
+    forecaster.fit(monthly())
+    assert_allclose(outlook(forecaster, range(1, 100))[:14], outlook(forecaster), rtol=1e-12)
+
+
+@pytest.mark.parametrize("errors", ["model", "bootstrap", "kernel", "robust_normal"])
+def test_seeds(forecaster, errors):
+    forecaster.fit(monthly())
+    before = np.random.get_state()[1].copy()  # noqa: NPY002
+    first, again, other, unseeded = (
+        forecaster.simulate([1, 3], n_paths=2000, errors=errors, random_state=seed)
+        for seed in (1, 1, 2, None)
+    )
+    assert_array_equal(np.random.get_state()[1], before)  # noqa: NPY002
+    pd.testing.assert_frame_equal(first, again)
+    assert not first.equals(other)
+    assert not first.equals(unseeded)
+    assert check_is_mtype(first, "pd-multiindex")
+    one_step = first.iloc[::2, 0]
+    assert one_step.nunique() > 50
+    assert 0.85 < one_step.std() / np.sqrt(forecaster.predict_var([1]).iloc[0, 0]) < 1.35
+
+
+def test_limits_are_refused_at_once(forecaster):
+    forecaster.fit(monthly())
+    for call in (
+        lambda: forecaster.predict(10**12),
+        lambda: forecaster.predict(range(1, 10**12)),
+        lambda: forecaster.predict_interval([10**9]),
+        lambda: forecaster.simulate([1], n_paths=10**9),
+        lambda: forecaster.simulate([50_000], n_paths=10**6),
+    ):
+        with pytest.raises(ValueError, match=r"limit|from 1 to 1,000,000"):
+            call()
+
+
+def test_the_covariance_is_symmetric_and_gives_the_standard_errors(forecaster):
+    covariance = forecaster.fit(monthly()).covariance_
+    assert_array_equal(covariance, covariance.T)
+    assert_allclose(np.sqrt(np.diag(covariance)), forecaster.stderr_)
+    known = forecaster.stderr_.notna()
+    assert (np.linalg.eigvalsh(covariance.loc[known, known]) > 0).all()
+
+
+def test_the_summary_tests_residuals_with_the_right_degrees_of_freedom(forecaster):
+    forecaster.fit(monthly())
+    summary = forecaster.summary()
+    row = summary.tables["Tests of the standardised residuals"].loc["Ljung-Box"]
+    residuals = forecaster.as_transformer("standardized").fit_transform(monthly()).dropna()
+    given = {name for name, value in forecaster.get_params().items() if value is not None}
+    n_dynamic = len(set(forecaster.params_.index) - given - {"mean", "drift", "sigma2"})
+    expected = acorr_ljungbox(residuals, [row["df"] + n_dynamic], model_df=n_dynamic).iloc[0]
+    assert_allclose([row["statistic"], row["p-value"]], expected, rtol=1e-6)
+    assert all(
+        name in str(summary) and name in summary._repr_html_() for name in forecaster.params_.index
+    )

@@ -1,0 +1,123 @@
+"""X is matched by name and time, and never ignored in silence."""
+
+import numpy as np
+import pandas as pd
+import pytest
+from numpy.testing import assert_allclose, assert_array_equal
+from support import outlook, with_regressors
+
+FH = range(1, 7)
+
+
+@pytest.fixture
+def fitted(regression_forecaster):
+    y, X = with_regressors()
+    return regression_forecaster.fit(y[:90], X[:90]), y, X
+
+
+def test_columns_and_rows_are_matched(fitted):
+    model, y, X = fitted
+    expected = outlook(model, FH, X[90:96])
+    for form in (
+        X,
+        X[["ads", "price"]],
+        X[::-1],
+        X[90:96].to_numpy(),
+        X.set_axis(X.index.astype(str)),
+    ):
+        assert_array_equal(outlook(model, FH, form), expected)
+    assert_array_equal(outlook(model.clone().fit(y[:90], X[::-1]), FH, X), expected)
+    from_arrays = model.clone().fit(y[:90].to_numpy(), X[:90].to_numpy())
+    assert_array_equal(outlook(from_arrays, FH, X[90:96].to_numpy()), expected)
+
+
+def test_a_sparse_horizon_is_part_of_the_full_one(fitted):
+    model, _, X = fitted
+    expected = model.predict(FH, X).iloc[[1, 4]]
+    for form in (X, X.iloc[[91, 94]], X.iloc[[91, 94]].to_numpy(), X[90:95].to_numpy()):
+        pd.testing.assert_series_equal(model.predict([2, 5], form), expected)
+    assert_allclose(outlook(model, [2, 5], X), outlook(model, FH, X)[[1, 4]])
+
+
+def test_one_row_and_as_many_rows_as_columns(fitted):
+    model, _, X = fitted
+    for n in (1, 2):
+        assert_allclose(
+            model.predict(range(1, n + 1), X[90 : 90 + n].to_numpy()), model.predict(FH, X)[:n]
+        )
+
+
+def test_each_column_has_an_effect_and_may_be_constant_in_new_data(fitted):
+    model, _, X = fitted
+    future = X[90:].assign(price=0.0)
+    change = model.predict([1], future.assign(price=1.0)) - model.predict([1], future)
+    assert change.iloc[0] == pytest.approx(model.params_["price"])
+
+
+@pytest.mark.parametrize(
+    ("spoil", "message"),
+    [
+        (lambda X: None, r"fitted with the regressors \['price', 'ads'\]"),
+        (lambda X: X[["price"]], "lacks the column 'ads'"),
+        (lambda X: X.assign(tax=1.0), "unknown column 'tax'"),
+        (lambda X: X[:94], "no values for 2008-11"),
+        (lambda X: X[90:95].to_numpy(), "has 5 rows, but the horizon needs 6"),
+        (lambda X: X[90:96].to_numpy()[:, :1], "1 column"),
+        (
+            lambda X: X.mask(np.outer(X.index == "2008-09", [0, 1]) > 0),
+            "NaN.* at 2008-09 in column 'ads'",
+        ),
+        (lambda X: X[90:].reset_index(drop=True), "same kind of index"),
+    ],
+)
+def test_bad_future_regressors(fitted, spoil, message):
+    model, _, X = fitted
+    with pytest.raises(ValueError, match=message):
+        model.predict(FH, spoil(X))
+
+
+@pytest.mark.parametrize(
+    ("spoil", "message"),
+    [
+        (lambda X: X.assign(flat=3.0), "'flat'"),
+        (
+            lambda X: X.assign(both=X["price"] - 2 * X["ads"]),
+            "'both' is collinear with 'price', 'ads'",
+        ),
+        (lambda X: X.assign(sigma2=X["ads"] ** 2), "'sigma2', which names a parameter"),
+        (lambda X: X[1:], "no row for 2001-01"),
+        (lambda X: X.to_numpy()[1:], "107 rows, but y has 108"),
+        (lambda X: X.shift(1), "NaN.* at 2001-01 in column 'price'"),
+        (lambda X: X.replace(X.iloc[3, 1], -np.inf), "infinite .* at 2001-04 in column 'ads'"),
+    ],
+)
+def test_bad_training_regressors(regression_forecaster, spoil, message):
+    y, X = with_regressors()
+    with pytest.raises(ValueError, match=message):
+        regression_forecaster.fit(y, spoil(X))
+
+
+def test_updating_with_regressors_and_gaps(fitted):
+    model, y, X = fitted
+    with pytest.raises(ValueError, match="Pass X"):
+        model.update(y[90:96])
+    whole = model.clone().fit(y[:90], X).update(y[:96].drop(y.index[92]), X, update_params=False)
+    model.update(y[90:92], X, update_params=False).update(y[93:96], X[93:96], update_params=False)
+    assert_allclose(outlook(model, FH, X), outlook(whole, FH, X))
+    assert np.isfinite(outlook(model.update(y[96:100], X), FH, X)).all()
+
+
+def test_past_regressors_that_would_not_be_used_are_refused(fitted):
+    model, _, X = fitted
+    assert_array_equal(model.predict([-1, 0], X), model.fitted_values_[-2:])
+    with pytest.raises(ValueError, match="differs from the training data"):
+        model.predict([-1, 0], X + 1)
+
+
+def test_unused_regressors_draw_a_warning(forecaster):
+    y, X = with_regressors()
+    with pytest.warns(UserWarning, match="ignores the columns of X"):
+        forecaster.fit(y[:90]).predict([1], X)
+    if not forecaster.get_tag("capability:exogenous"):
+        with pytest.warns(UserWarning, match="takes no regressors"):
+            forecaster.fit(y, X)

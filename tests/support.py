@@ -1,0 +1,85 @@
+"""What the tests share: reference results, sample data, and the list of estimators."""
+
+import json
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import pytest
+
+import tsestimators as ts
+from tsestimators.base import Forecaster, Transformer
+
+ROOT = Path(__file__).parent.parent
+PUBLIC = [getattr(ts, name) for name in ts.__all__]
+
+
+def reference(name):
+    """Return results recorded from R (r_stats, r_forecast) or Hansmann's examples (textbook)."""
+    return json.loads((ROOT / "tests" / "reference" / f"{name}.json").read_text())
+
+
+def instances(base):
+    """Return every public estimator of a kind, once with each of its test settings."""
+    classes = [cls for cls in PUBLIC if issubclass(cls, base)]
+    return [cls(**settings) for cls in classes for settings in cls.get_test_params()]
+
+
+# sktime's checks run the test settings on ten points with zeros among them, which rules out
+# monthly seasons and multiplicative forms. These go through the common checks in addition.
+FORECASTERS = [
+    *instances(Forecaster),
+    ts.ARIMA((0, 1, 1), seasonal_order=(0, 1, 1, 12)),
+    ts.ARIMA((2, 0, 2), constant="drift"),
+    ts.HoltWinters(12, seasonal="mul"),
+    ts.HoltWinters(12, damped_trend=True, initialization_method="heuristic"),
+    ts.ETS("mul", trend="add", seasonal="add", sp=12),
+    ts.ETS("mul", trend="add", damped_trend=True, seasonal="mul", sp=12),
+    ts.ETS("mul", trend="mul", damped_trend=True),
+]
+TRANSFORMERS = [
+    *instances(Transformer),
+    ts.ARIMA((0, 1, 1), seasonal_order=(0, 1, 1, 12)).as_transformer("fitted"),
+    ts.ETS("mul", seasonal="mul", sp=12).as_transformer("volatility"),
+]
+
+
+def each(estimators):
+    """Return a fixture that yields a fresh clone of each estimator."""
+
+    @pytest.fixture(params=estimators, ids=lambda estimator: "".join(repr(estimator).split()))
+    def fixture(request):
+        return request.param.clone()
+
+    return fixture
+
+
+def is_multiplicative(estimator):
+    return "mul" in [value for value in estimator.get_params().values() if isinstance(value, str)]
+
+
+def monthly(n=96, seed=0, start="2001-01"):
+    """Return a positive series with a wandering level, a slope and a season."""
+    level, noise = np.random.default_rng(seed).standard_normal((n, 2)).T
+    t = np.arange(n)
+    values = 200 + 0.5 * t + 1.5 * level.cumsum() + 12 * np.sin(2 * np.pi * t / 12) + 2 * noise
+    return pd.Series(values, pd.period_range(start, periods=n, freq="M"), name="sales")
+
+
+def with_regressors(n=108):
+    """Return a monthly series and two regressors that enter it with the effects 6 and -4."""
+    y = monthly(n)
+    X = pd.DataFrame(np.random.default_rng(1).standard_normal((n, 2)), y.index, ["price", "ads"])
+    return (y + X @ [6.0, -4.0]).rename(y.name), X
+
+
+def uneven_panel():
+    """Return three series that differ in length, start and end, and the same as a panel."""
+    series = {"a": monthly(60, 1), "b": monthly(75, 2, "2002-06"), "c": monthly(50, 3, "2000-03")}
+    return series, pd.concat(series, names=["shop", "month"]).to_frame()
+
+
+def outlook(model, fh=range(1, 15), X=None):
+    """Return forecasts and 90% bounds side by side, as an array."""
+    bounds = model.predict_interval(fh, X).to_numpy()
+    return np.column_stack([np.asarray(model.predict(fh, X)), bounds])

@@ -1,0 +1,74 @@
+"""The package as a whole: its layers, its imports, and the code in its docs."""
+
+import ast
+import doctest
+import importlib
+import re
+import runpy
+import subprocess
+import sys
+
+import pytest
+from support import ROOT
+
+SOURCES = sorted((ROOT / "tsestimators").glob("*/*.py"))
+# A folder imports only from those in later rows. Imports inside functions are exempt.
+LAYERS = [
+    {"arima", "smoothing"},
+    {"base"},
+    {"diagnostics"},
+    {"plotting"},
+    {"series"},
+    {"numerics", "datasets"},
+    {"_arguments", "_extras", "_limits"},
+]
+
+
+def test_imports_point_down():
+    depth = {name: row for row, names in enumerate(LAYERS) for name in names}
+    for path in SOURCES:
+        for node in ast.parse(path.read_text()).body:
+            if isinstance(node, ast.ImportFrom) and node.module.startswith("tsestimators"):
+                target = node.module.split(".")[1]
+                assert target == path.parent.name or depth[target] > depth[path.parent.name], path
+
+
+def test_fitting_imports_no_peer_and_no_extra():
+    code = (
+        "import sys, tsestimators as ts; ts.ARIMA().fit([1, 3, 2, 5, 4]).predict_interval([1]);"
+        "print(*sys.modules)"
+    )
+    loaded = subprocess.check_output([sys.executable, "-P", "-c", code], text=True).split()
+    assert not {"statsmodels", "statsforecast", "matplotlib", "skpro"} & set(loaded)
+
+
+@pytest.mark.parametrize(
+    "path", [p for p in SOURCES if ">>>" in p.read_text()], ids=lambda p: p.stem
+)
+def test_docstring_examples(path):
+    result = doctest.testmod(
+        importlib.import_module(f"tsestimators.{path.parent.name}.{path.stem}")
+    )
+    assert result.attempted
+    assert not result.failed
+
+
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_code_and_links_in_the_docs(page, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    text, names = page.read_text(), {}
+    for block in re.findall(r"```python\n(.*?)```", text, re.DOTALL):
+        exec(block, names)
+    for target in re.findall(r"\]\(([\w./-]+)[#)]", text):
+        assert (page.parent / target).exists(), target
+
+
+def test_quickstart(tmp_path, monkeypatch, capsys):
+    monkeypatch.chdir(tmp_path)
+    runpy.run_path(str(ROOT / "examples" / "quickstart.py"), run_name="__main__")
+    errors = [float(error) for error in re.findall(r"([\d.]+)%", capsys.readouterr().out)]
+    assert max(errors[:-1]) < errors[-1]  # both models beat repeating the last year
+    assert (tmp_path / "airline_forecast.png").stat().st_size > 10_000
