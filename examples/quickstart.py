@@ -39,6 +39,6 @@ print(f"  {'1959 repeated':<22}{mean_absolute_percentage_error(test, train[-12:]
 
 ax = searches["Holt-Winters"].best_forecaster_.plot_forecast(year, history=48)
 ax.plot(test.to_timestamp(), "o", color="C3", markersize=3.5, label="held out", zorder=4)
-ax.legend(frameon=False)
+ax.legend()
 ax.figure.savefig("airline_forecast.png", dpi=120)
 print("Saved the fan chart as airline_forecast.png")

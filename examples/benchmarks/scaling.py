@@ -62,7 +62,8 @@ def in_fresh_process(model, n, period, missing, n_regressors):
 
 def main():
     print(
-        "| model | missing | time, 1,000 to 10,000 | to 100,000 | memory, 1,000 to 10,000 | to 100,000 |"
+        "| model | missing | time, 1,000 to 10,000 | to 100,000 "
+        "| memory, 1,000 to 10,000 | to 100,000 |"
     )
     print("|---|---|---|---|---|---|")
     for name, model in MODELS.items():
@@ -93,7 +94,8 @@ def main():
             with multiprocessing.get_context("spawn").Pool(1) as pool:
                 elapsed, size = pool.apply(in_fresh_process, (model, *case))
             print(
-                f"| {name} | {period} | {n:,} | {missing:.0%} | {n_regressors} | {elapsed:.2f} | {size:.0f} |",
+                f"| {name} | {period} | {n:,} | {missing:.0%} | {n_regressors} "
+                f"| {elapsed:.2f} | {size:.0f} |",
                 flush=True,
             )
 

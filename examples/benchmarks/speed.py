@@ -69,7 +69,8 @@ def main():
     packages = ("statsforecast", "sktime", "pandas", "numpy")
     print(f"Python {platform.python_version()},", ", ".join(f"{p} {version(p)}" for p in packages))
     print(
-        "| task | ms per series | statsforecast | ratio | mean MASE | statsforecast | worst MASE | statsforecast |"
+        "| task | ms per series | statsforecast | ratio | mean MASE | statsforecast "
+        "| worst MASE | statsforecast |"
     )
     print("|---|---|---|---|---|---|---|---|")
     for name, pair in PAIRS.items():

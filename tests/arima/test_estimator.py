@@ -60,8 +60,9 @@ def test_regressors_act_at_once_and_not_through_lagged_y():
 
 def test_without_arma_terms_it_is_least_squares():
     y, X = with_regressors()
-    design = np.column_stack([np.ones(len(y)), X + [2000, 0]])
-    model = ts.ARIMA((0, 0, 0)).fit(y, X + [2000, 0])
+    X["price"] += 2000
+    design = np.column_stack([np.ones(len(y)), X])
+    model = ts.ARIMA((0, 0, 0)).fit(y, X)
     coefficients, squares, *_ = np.linalg.lstsq(design, y, rcond=None)
     assert_allclose(model.params_, [*coefficients, squares[0] / len(y)], rtol=1e-8)
     covariance = squares[0] / len(y) * np.linalg.inv(design.T @ design)

@@ -32,7 +32,7 @@ def expected_failures(regressor):
     return {
         "check_methods_sample_order_invariance": "row i is forecast i steps ahead",
         "check_methods_subset_invariance": "a row on its own is forecast one step ahead",
-        "check_regressor_data_not_an_array": "indexed training rows are the past, bare rows the future",
+        "check_regressor_data_not_an_array": "indexed rows are the past, bare rows the future",
     }
 
 

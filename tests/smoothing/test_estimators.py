@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 import pytest
 from numpy.testing import assert_allclose
+from sklearn.exceptions import ConvergenceWarning
 from statsmodels.tsa.exponential_smoothing.ets import ETSModel
 from support import monthly, outlook, with_regressors
 
@@ -125,6 +126,23 @@ def test_a_season_that_is_never_observed_is_named():
     y = monthly()
     with pytest.raises(ValueError, match="2001-05: One season is missing in every cycle"):
         ts.HoltWinters().fit(y.mask(y.index.month == 5))
+
+
+def test_seasons_larger_than_the_early_level_still_fit_relative_errors():
+    y = 1.15 ** np.arange(48) * np.resize([1.9, 0.1, 1.5, 0.5], 48)
+    model = ts.ETS("mul", trend="add", seasonal="add", sp=4).fit(y)
+    assert (model.fitted_values_ > 0).all()
+
+
+def test_given_weights_that_drive_a_level_below_zero_are_reported():
+    y = np.r_[np.linspace(1000, 1, 20), np.ones(28)]
+    model = ts.HoltWinters(
+        4, seasonal="mul", alpha=0.1, beta=0.1, gamma=0.1, initialization_method="heuristic"
+    )
+    with pytest.warns(ConvergenceWarning, match="admissible"):
+        model.fit(y)
+    assert model.components_["level"].min() < 0
+    assert not model.converged_
 
 
 def test_a_collapse_to_near_zero_still_fits_a_multiplicative_model():

@@ -20,6 +20,8 @@ _MAX_NESTED = 64
 
 def fixed_starts(spec: ArimaSpecification) -> Floats:
     """Return the starts that do not depend on the data, in the coordinates of the search."""
+    if np.isnan(spec.template).all():
+        return _free_starts(spec.degrees)
     factors = spec.factors(spec.template)
     return _starts(
         [_admissible(name, factor) for name, factor in zip(FACTORS, factors, strict=True)],

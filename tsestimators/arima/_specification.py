@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import itertools
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
@@ -54,7 +55,8 @@ class ArimaSpecification:
         template[places] = given[: len(terms)]
         differences = np.ones(1)
         for lag in self.difference_lags:
-            differences = np.convolve(differences, np.r_[1.0, np.zeros(lag - 1), -1.0])
+            padding = np.zeros(lag)
+            differences = np.append(differences, padding) - np.append(padding, differences)
         derived = {
             "degrees": degrees,
             "names": names,
@@ -86,7 +88,8 @@ class ArimaSpecification:
 
     def factors(self, coefficients: Floats) -> list[Floats]:
         """Split a vector shaped like the template into the four factors."""
-        return np.split(coefficients, np.cumsum(self.degrees)[:-1])
+        edges = itertools.pairwise(itertools.accumulate(self.degrees, initial=0))
+        return [coefficients[start:stop] for start, stop in edges]
 
     def design(self, first: int, steps: int, X: Floats | None) -> Floats:
         """Return a row per regression term, for the steps that follow the first `first`."""

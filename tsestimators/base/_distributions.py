@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import functools
 from collections.abc import Callable
 from typing import TYPE_CHECKING, Any
 
@@ -18,7 +19,7 @@ from tsestimators._extras import import_extra
 from tsestimators._limits import MAX_PATHS
 from tsestimators.base._fitted import FittedPanel
 from tsestimators.base._prediction import Spread, predict_paths, predict_spread
-from tsestimators.base._request import Request
+from tsestimators.base._request import Horizon, Request
 from tsestimators.base._results import ResultsMixin
 from tsestimators.base._shocks import ERRORS
 
@@ -29,6 +30,12 @@ if TYPE_CHECKING:
 _GRID = np.arange(1, 1000) / 1000
 
 
+@functools.lru_cache(maxsize=32)
+def _product(*levels: tuple[Any, ...]) -> pd.MultiIndex:
+    """Return column labels, which take pandas longer to build than a small model takes to fit."""
+    return pd.MultiIndex.from_product([pd.Index(level, tupleize_cols=False) for level in levels])
+
+
 def _tails(coverages: list[float]) -> list[float]:
     return [0.5 + side * coverage / 2 for coverage in coverages for side in (-1, 1)]
 
@@ -36,7 +43,7 @@ def _tails(coverages: list[float]) -> list[float]:
 class DistributionsMixin(ResultsMixin):
     """These describe the shocks to come. The parameters count as known."""
 
-    _fh: Any
+    _horizon: Horizon | None
     _request: Callable[[Any, Any], tuple[FittedPanel, Request]]
 
     def _spread(self, fh: Any, X: Any, probabilities: Any) -> tuple[Spread, pd.Index, pd.Index]:
@@ -56,7 +63,7 @@ class DistributionsMixin(ResultsMixin):
 
     def _predict_quantiles(self, fh: Any, X: Any, alpha: list[float]) -> pd.DataFrame:
         spread, index, columns = self._spread(fh, X, alpha)
-        names = pd.MultiIndex.from_product([columns.to_flat_index(), alpha])
+        names = _product(tuple(columns), tuple(alpha)).copy()
         return pd.DataFrame(spread.quantiles.reshape(len(index), -1), index, names)
 
     def predict_interval(self, fh: Any = None, X: Any = None, coverage: Any = 0.9) -> pd.DataFrame:
@@ -67,7 +74,7 @@ class DistributionsMixin(ResultsMixin):
         self.check_is_fitted()
         coverages = check_probabilities("coverage", coverage)
         spread, index, columns = self._spread(fh, X, _tails(coverages))
-        names = pd.MultiIndex.from_product([columns.to_flat_index(), coverages, ["lower", "upper"]])
+        names = _product(tuple(columns), tuple(coverages), ("lower", "upper")).copy()
         return pd.DataFrame(spread.quantiles.reshape(len(index), -1), index, names)
 
     def predict_var(self, fh: Any = None, X: Any = None, cov: bool = False) -> pd.DataFrame:
@@ -181,11 +188,11 @@ class DistributionsMixin(ResultsMixin):
         number = self._choose(series)
         coverages = sorted(check_probabilities("coverage", coverage))
         model, y, _ = self._one_model(number)
-        remembered = self._fh
+        remembered = self._horizon
         if fh is None and remembered is None:
             fh = range(1, max(10, 2 * model.method.period) + 1)
         fitted, request = self._request(fh, X)
-        self._fh = remembered
+        self._horizon = remembered
         which, column = divmod(number, len(fitted.layout.columns))
         request = request.only(which)
         spread = predict_spread(fitted, request, np.array(_tails(coverages)), None)

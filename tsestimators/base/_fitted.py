@@ -215,8 +215,8 @@ def _fit_models(
             "" if labels is None else f" on {len(stuck)} series, first {describe(labels[stuck[0]])}"
         )
         warnings.warn(
-            f"The likelihood search did not converge{which}; see converged_. The best point "
-            "found is used. A smaller model is usually the remedy.",
+            f"The fit did not converge to an admissible maximum{which}; see converged_. The best "
+            "point found is used. Try a smaller model, or fewer fixed parameters.",
             ConvergenceWarning,
             stacklevel=4,
         )

@@ -15,7 +15,7 @@ from typing import TYPE_CHECKING, Any, Self
 import numpy as np
 import pandas as pd
 from sklearn.utils import Tags, TargetTags
-from sktime.forecasting.base import BaseForecaster
+from sktime.forecasting.base import BaseForecaster, ForecastingHorizon
 
 from tsestimators._arguments import check_flag, check_n_jobs
 from tsestimators.base._distributions import DistributionsMixin
@@ -23,7 +23,7 @@ from tsestimators.base._fitted import FittedPanel, fit_panel
 from tsestimators.base._model import Method
 from tsestimators.base._persistence import Persistent
 from tsestimators.base._prediction import predict_means
-from tsestimators.base._request import Request, read_horizon, request_horizon, request_rows
+from tsestimators.base._request import Horizon, Request, read_horizon, request_horizon, request_rows
 from tsestimators.numerics import Floats
 from tsestimators.series._layout import Rows
 from tsestimators.series._table import Table, read_table
@@ -52,6 +52,7 @@ class Forecaster(DistributionsMixin, Persistent, BaseForecaster):
         "capability:update": True,
     }
     _config = {"remember_data": False}  # the fitted value holds the data in any case
+    _horizon: Horizon | None
 
     def _method(self, index_period: int | None, regressors: tuple[str, ...]) -> Method:
         """Check the arguments and return the method that they describe."""
@@ -88,7 +89,7 @@ class Forecaster(DistributionsMixin, Persistent, BaseForecaster):
         horizon = None if fh is None else read_horizon(fh)
         regressors = self._read_regressors(X, self.get_tag("capability:exogenous"))
         self._keep(fit_panel(self._method, y, regressors, self.n_jobs))
-        self._fh = horizon
+        self._horizon = horizon
         return self
 
     def _keep(self, fitted: FittedPanel) -> None:
@@ -120,14 +121,23 @@ class Forecaster(DistributionsMixin, Persistent, BaseForecaster):
 
     def _request(self, fh: Any, X: Any) -> tuple[FittedPanel, Request]:
         fitted = self._results()
-        if fh is None and self._fh is None:
-            raise ValueError("No horizon is set. Pass fh, such as fh=range(1, 13), here or to fit.")
-        horizon = self._fh if fh is None else read_horizon(fh)
+        horizon = self._last_horizon() if fh is None else read_horizon(fh)
         request = request_horizon(
             fitted, horizon, self._read_regressors(X, bool(fitted.regressors))
         )
-        self._fh = horizon  # sktime remembers the last one
+        self._horizon = horizon  # sktime remembers the last one
         return fitted, request
+
+    @property
+    def fh(self) -> ForecastingHorizon:
+        """The horizon that was passed last."""
+        horizon = self._last_horizon()
+        return ForecastingHorizon(horizon.values, is_relative=horizon.is_relative, freq=self.cutoff)
+
+    def _last_horizon(self) -> Horizon:
+        if not self.is_fitted or self._horizon is None:
+            raise ValueError("No horizon is set. Pass fh, such as fh=range(1, 13), here or to fit.")
+        return self._horizon
 
     @property
     def cutoff(self) -> pd.Index | None:

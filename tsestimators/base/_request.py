@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sized
+from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -11,6 +12,7 @@ from sktime.forecasting.base import ForecastingHorizon
 
 from tsestimators._limits import MAX_HORIZON
 from tsestimators.base._fitted import FittedPanel
+from tsestimators.base._persistence import saved
 from tsestimators.numerics import Floats, Integers
 from tsestimators.series import Layout
 from tsestimators.series._errors import TimeError
@@ -46,24 +48,32 @@ class Request(NamedTuple):
             first += horizon
 
 
-def read_horizon(fh: Any) -> ForecastingHorizon:
-    """Return sktime's horizon object, refusing an excessive one before it is spelled out."""
+@saved
+@dataclass(frozen=True, slots=True, eq=False)
+class Horizon:
+    """Sorted steps or durations from the end of the data, or else times."""
+
+    values: pd.Index
+    is_relative: bool
+
+
+def read_horizon(fh: Any) -> Horizon:
+    """Return the horizon, refusing an excessive one before it is spelled out."""
     if isinstance(fh, int | np.integer):
-        _require_within_limit(int(fh))
-    elif isinstance(fh, range) and fh:
-        _require_within_limit(max(fh[0], fh[-1]))
-        if fh[0] < -(10**9):
-            raise ValueError(f"fh reaches back {-fh[0]:,} steps, before any series begins.")
-    elif isinstance(fh, list | tuple | np.ndarray | pd.Series | pd.Index):
-        fh = pd.Index(fh) if len(fh) else None
-        if fh is not None and not isinstance(fh[0], pd.DateOffset):
-            fh = read_times(fh, "fh")
-        elif fh is not None:
-            fh = list(fh)
-    horizon = fh if fh is None or isinstance(fh, ForecastingHorizon) else ForecastingHorizon(fh)
-    if horizon is None or len(horizon) == 0:
+        fh = range(1, fh + 1) if fh > 0 else range(fh, fh + 1)
+    if isinstance(fh, Sized) and not isinstance(fh, str) and len(fh) == 0:
         raise ValueError("fh is empty. Pass the steps to forecast, such as fh=range(1, 13).")
-    return horizon
+    if isinstance(fh, range):
+        steps = fh if fh.step > 0 else fh[::-1]
+        _require_within_limit(steps[-1])
+        if steps[0] < -(10**9):
+            raise ValueError(f"fh reaches back {-steps[0]:,} steps, before any series begins.")
+        return Horizon(pd.RangeIndex.from_range(steps), True)
+    if isinstance(fh, list | tuple | np.ndarray | pd.Series | pd.Index):
+        entries = pd.Index(fh)
+        fh = list(entries) if isinstance(entries[0], pd.DateOffset) else read_times(entries, "fh")
+    horizon = fh if isinstance(fh, ForecastingHorizon) else ForecastingHorizon(fh)
+    return Horizon(horizon.to_pandas(), horizon.is_relative)
 
 
 def _require_within_limit(steps: int) -> None:
@@ -74,12 +84,12 @@ def _require_within_limit(steps: int) -> None:
         )
 
 
-def request_horizon(fitted: FittedPanel, fh: ForecastingHorizon, X: Table | None) -> Request:
+def request_horizon(fitted: FittedPanel, fh: Horizon, X: Table | None) -> Request:
     """Return the request for a horizon, which counts from the end of each series."""
     layout = fitted.layout
     if X is not None and X.has_times and layout.has_times:
         layout = layout.including(X.index, "X", observed=False)
-    values = fh.to_pandas()
+    values = fh.values
     series = np.repeat(np.arange(layout.n_series), len(values))
     entries = np.tile(np.arange(len(values)), layout.n_series)
     if fh.is_relative and values.dtype.kind in "iu":

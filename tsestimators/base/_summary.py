@@ -87,7 +87,7 @@ def summarize_model(
 
     notes = []
     if not model.converged:
-        notes.append("The search did not converge; these are the best values found.")
+        notes.append("The fit did not converge to an admissible maximum; this is the best found.")
     if at_edge := model.on_boundary():
         notes.append(f"On the boundary, where z values do not hold: {', '.join(at_edge)}.")
     if np.isnan(errors).any():

@@ -16,6 +16,7 @@ cdef enum:
     MAX_DENSE = 160
     MAX_TERMS = 240
     MAX_ITERATIONS = 1000
+    PATIENCE = 12
 
 
 cdef class Objective:
@@ -68,7 +69,7 @@ cdef class Objective:
         The search stops when the next step promises to gain less than `tolerance`. It gives up
         much sooner on a minimum that does not beat `rival`, the best from other starts.
         """
-        cdef Py_ssize_t i, _, n = self.size
+        cdef Py_ssize_t i, iteration, n = self.size
         cdef double* cursor = self._vectors
         cdef double* gradient = carve(&cursor, n)
         cdef double* change = carve(&cursor, n)
@@ -85,7 +86,10 @@ cdef class Objective:
             return INFINITY
         self.gradient(x, value, gradient)
         self._reset()
-        for _ in range(MAX_ITERATIONS):
+        for iteration in range(MAX_ITERATIONS):
+            # On a long series a poor start can crawl for hundreds of steps, far from any use.
+            if iteration >= PATIENCE and value - rival > 20:
+                break
             self._direction(x, gradient, direction, scratch)
             slope = dot(gradient, direction, n)
             if fabs(slope) <= 2 * (tolerance if beats(value, rival) else max(tolerance, 1e-4)):

@@ -32,5 +32,5 @@ def plot_fan(
     ax.set_title(title)
     if y.name is not None:
         ax.set_ylabel(str(y.name))
-    ax.legend(loc="best", frameon=False)
+    ax.legend(loc="best")
     return ax

@@ -23,7 +23,7 @@ _BY_OFFSET = {"B": 5, "BME": 12, "BMS": 12, "BQE": 4, "BQS": 4, "SME": 24, "SMS"
 
 def wall_clock(times: pd.DatetimeIndex) -> np.ndarray:
     """Return the local dates and clock times, without zone."""
-    return (times if times.tz is None else times.tz_localize(None)).to_numpy()
+    return (times if times.tz is None else times.tz_localize(None)).values
 
 
 def ticks_of(times: pd.Index, scale: str) -> Integers:

@@ -115,6 +115,15 @@ def _clock(times: pd.DatetimeIndex) -> int:
     return int((wall - wall.astype("M8[D]")).min().view(np.int64))
 
 
+def _day_of_month(times: pd.DatetimeIndex) -> int:
+    """Return the latest day of the month that occurs, or 31 if all dates end their month."""
+    days = wall_clock(times).astype("M8[D]")
+    months = days.astype("M8[M]")
+    if ((days + 1).astype("M8[M]") > months).all():
+        return 31
+    return int((days - months).max().view(np.int64)) + 1
+
+
 def _regular_candidates(times: pd.Index) -> Iterator[tuple[RegularCalendar, Integers]]:
     """Yield the regular calendars that hold all the times, the coarsest first."""
     scales = ["elapsed"]
@@ -127,8 +136,7 @@ def _regular_candidates(times: pd.Index) -> Iterator[tuple[RegularCalendar, Inte
         step, steps = _spacing(ticks)
         day, clock = 1, _clock(times) if scale in ("month", "day") else 0
         if scale == "month":
-            day = int(times.day.max())
-            day = 31 if day >= 28 and times.is_month_end.all() else day
+            day = _day_of_month(times)
         calendar = RegularCalendar(scale, int(ticks[0]), step, times.dtype, day, clock)
         if scale == "elapsed" or calendar.label(steps).equals(times):
             yield calendar, steps

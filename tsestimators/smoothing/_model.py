@@ -38,8 +38,12 @@ _STARTS = np.array(
         [0.15, 0.7, 0.3, 0.9, 10],
     ]
 )
-# A flat trend and fast weights keep a multiplicative state positive where the others fail.
-_SAFE_STARTS = np.array([[0.99, 0.0, 0.0, 0.9, 1], [0.0, 0.0, 0.0, 0.9, 1]])
+# Without slope and season the level is a mean of the data, so it is positive where they are.
+_SAFE_STARTS = np.array([[0.9, 0.0, 0.0, 0.9, 1], [0.2, 0.0, 0.0, 0.9, 1]])
+_BREAKDOWN = (
+    "The recursion breaks down on this series: its state explodes or is undefined. Use additive "
+    "components or smaller weights, or have the weights and start values estimated on all data."
+)
 _MAX_SEASONS_IN_HESSIAN = 1000
 _NO_EFFECTS = np.empty(0)
 
@@ -84,11 +88,13 @@ class SmoothingMethod(Method):
         if not math.isfinite(value):
             unknowns, value = search.run(_SAFE_STARTS, 0 * sample.coefficients, loglik_tolerance(n))
         if not math.isfinite(value):
-            raise SeriesError(
-                "The recursion breaks down on this series: its state explodes, or a level that "
-                "multiplies turns negative. Use additive components, smaller weights, or let the "
-                "weights and start values be estimated."
-            )
+            # Given weights can drive a level below zero. The recursion is defined all the same,
+            # and a grid search should get its poor score rather than stop.
+            search.allows_negative = True
+            unknowns, value = search.run(self.starts, sample.coefficients, loglik_tolerance(n))
+        if not math.isfinite(value):
+            raise SeriesError(_BREAKDOWN)
+        converged = search.converged and not search.allows_negative
         unknowns = np.where(np.isnan(spec.template), sample.in_own_units(unknowns), spec.template)
         if spec.has_redundant_season:
             _normalize_seasons(spec, unknowns)
@@ -110,7 +116,7 @@ class SmoothingMethod(Method):
             _effects(unknowns, len(y), X)[lead:],
         )  # fmt: skip
         return SmoothingModel(
-            self, loglik, n, self.n_unknown + 1, search.converged, unknowns, weights, sigma2, lead,
+            self, loglik, n, self.n_unknown + 1, converged, unknowns, weights, sigma2, lead,
             state, skipped,
         )  # fmt: skip
 
@@ -144,11 +150,8 @@ def _advance(
     if len(skipped):
         adjusted = np.concatenate([np.full(len(skipped), np.nan), adjusted])
     state = _recursion.smooth(spec.form, weights, state, adjusted)[1]
-    if not math.isfinite(state.sum()) or (not spec.has_linear_state and state[0] <= 0):
-        raise SeriesError(
-            "The new values drive the state out of the model's range. Refit with "
-            "update_params=True, or use additive components."
-        )
+    if not math.isfinite(state.sum()):
+        raise SeriesError(_BREAKDOWN)
     return state, effects[stop:].copy() if stop < len(y) else _NO_EFFECTS
 
 

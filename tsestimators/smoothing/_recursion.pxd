@@ -1,4 +1,4 @@
-# cython: language_level=3
+# cython: language_level=3, cdivision=True
 from libc.math cimport pow
 
 cdef enum:

@@ -7,7 +7,7 @@ without trend has slope 0 and beta 0; one without season has period 1, season 0 
 
 import numpy as np
 
-from libc.math cimport isnan
+from libc.math cimport fabs, isnan
 
 
 cdef Recursion recursion_of(form) except *:
@@ -52,6 +52,8 @@ cdef bint run(
         if r.seasonal == MULTIPLICATIVE and not season > 0:
             positive = False
         state[2 + phase] = season
+        if phase == 0 and fabs(slope) < 1e-250:
+            slope = 0  # a damped slope would otherwise decay into slow subnormal numbers
         phase = phase + 1 if phase + 1 < r.period else 0
     state[0], state[1] = level, slope
     return positive

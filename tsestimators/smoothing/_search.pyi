@@ -3,6 +3,7 @@ from tsestimators.numerics._optimize import Objective
 from tsestimators.smoothing._recursion import _Form
 
 class SmoothingSearch(Objective):
+    allows_negative: bool
     best_squares: float
     def __init__(
         self,

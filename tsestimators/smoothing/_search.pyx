@@ -9,7 +9,7 @@ a weight of the error already.
 
 import numpy as np
 
-from libc.math cimport INFINITY, isfinite, isnan, log
+from libc.math cimport INFINITY, fabs, isfinite, isnan, log
 from libc.string cimport memcpy, memset
 
 from tsestimators.numerics._least_squares cimport add_multiple, dot
@@ -49,6 +49,7 @@ cdef class SmoothingSearch(Objective):
     cdef int start_method
     cdef bint scales_beta, scales_gamma, centres_seasons
     cdef Py_ssize_t n, n_regressors, n_observed, n_unknowns
+    cdef public bint allows_negative  # levels, factors and predictions that multiply
     cdef double squares
     cdef readonly double best_squares  # of the errors at the result of `run`; 0 for an exact fit
     cdef double* block
@@ -156,7 +157,7 @@ cdef class SmoothingSearch(Objective):
         cdef LogSum logs = LogSum(0, 1)
         self._load(x)
         memcpy(self.state, self.unknowns + LEVEL, (self.r.period + 2) * sizeof(double))
-        if not run(&self.r, self.adjusted, self.n, self.state, self.tape):
+        if not (run(&self.r, self.adjusted, self.n, self.state, self.tape) or self.allows_negative):
             return INFINITY
         for t in range(self.n):
             error = self.adjusted[t] - self.tape[4 * t + 3]
@@ -164,10 +165,10 @@ cdef class SmoothingSearch(Objective):
                 continue
             if self.r.error == MULTIPLICATIVE:
                 mean = self.y[t] - error
-                if not mean > 0:
+                if not (mean > 0 or self.allows_negative):
                     return INFINITY
                 error /= mean
-                add_log(&logs, mean)
+                add_log(&logs, fabs(mean))
             squares += error * error
         if not isfinite(squares):
             return INFINITY
@@ -294,13 +295,16 @@ cdef class SmoothingSearch(Objective):
     cdef void _start_at(self, const double* start, const double* coefficients) noexcept nogil:
         """Set `point` from four weights and the number of observations that give the trend.
 
-        One observation means a flat trend from there, which is the safest start.
+        One observation means a flat trend from there and no seasonal pattern.
         """
         cdef Py_ssize_t i, m = self.r.period
         memcpy(self.unknowns + SEASONS + m, coefficients, self.n_regressors * sizeof(double))
         if self.start_method == ESTIMATED:
             self._remove_regression()
             memcpy(self.state + 2, self.pattern, m * sizeof(double))
+            if start[4] == 1 and isnan(self.template[SEASONS]):
+                for i in range(m):
+                    self.state[2 + i] = self.r.seasonal == MULTIPLICATIVE
             level_and_slope(
                 &self.r, self.adjusted, self.n, <Py_ssize_t> max(min(start[4], self.n), 1),
                 self.state
@@ -333,6 +337,11 @@ cdef class SmoothingSearch(Objective):
             for i in range(starts.shape[0]):
                 self._start_at(&starts[i, 0], &coefficients[0])
                 if self._scale_variables(self.point):
+                    if self.n > 500:
+                        # On a long series the curvatures change by orders of magnitude on the way.
+                        if self.minimize(self.point, 2e-4 * self.n, best) > best + 0.02 * self.n:
+                            continue
+                        self._scale_variables(self.point)
                     self.minimize(self.point, tolerance, best)
                 found = self.value(self.point)
                 exact = isfinite(found) and self.squares < 10 * self.n_observed * EXACT_FIT
