@@ -70,8 +70,7 @@ def read_horizon(fh: Any) -> Horizon:
             raise ValueError(f"fh reaches back {-steps[0]:,} steps, before any series begins.")
         return Horizon(pd.RangeIndex.from_range(steps), True)
     if isinstance(fh, list | tuple | np.ndarray | pd.Series | pd.Index):
-        entries = pd.Index(fh)
-        fh = list(entries) if isinstance(entries[0], pd.DateOffset) else read_times(entries, "fh")
+        fh = read_times(pd.Index(fh), "fh")
     horizon = fh if isinstance(fh, ForecastingHorizon) else ForecastingHorizon(fh)
     return Horizon(horizon.to_pandas(), horizon.is_relative)
 
@@ -97,11 +96,7 @@ def request_horizon(fitted: FittedPanel, fh: Horizon, X: Table | None) -> Reques
         rows = Rows(series, fitted.stops[series] - 1 + values.to_numpy(dtype=np.int64)[entries])
     elif fh.is_relative:
         cutoffs = layout.index(Rows(series, fitted.stops[series] - 1)).get_level_values(-1)
-        if values.dtype.kind == "m":
-            rows = layout.locate(series, cutoffs + values[entries], "fh")
-        else:
-            shifted = [time + offset for time, offset in zip(cutoffs, values[entries], strict=True)]
-            rows = layout.locate(series, pd.Index(shifted), "fh")
+        rows = layout.locate(series, cutoffs + values[entries], "fh")
     else:
         layout = layout.including(values, "fh", observed=False)
         rows = layout.locate(series, values[entries], "fh")

@@ -128,9 +128,8 @@ cdef class Objective:
         cdef Py_ssize_t i, n = self.size
         cdef const double* term
         if n <= MAX_DENSE:
-            memset(out, 0, n * sizeof(double))
             for i in range(n):
-                add_multiple(out, vector[i], self._inverse + i * n, n)
+                out[i] = dot(self._inverse + i * n, vector, n)
             return
         for i in range(n):
             out[i] = vector[i] / self.curvature[i]

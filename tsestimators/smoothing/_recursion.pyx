@@ -34,8 +34,19 @@ cdef bint run(
     The tape receives the level, slope and season before each step, and the prediction. The
     seasons in `state` keep their places, so step t uses number t modulo the period.
     """
-    cdef Recursion r = recursion[0]
-    cdef double level = state[0], slope = state[1], season, growth, base, prediction
+    # With the kinds as constants, the compiler drops the branches from the commonest loops.
+    if recursion.trend == MULTIPLICATIVE:
+        return run_as(recursion[0], MULTIPLICATIVE, recursion.seasonal, y, n, state, tape)
+    if recursion.seasonal == MULTIPLICATIVE:
+        return run_as(recursion[0], ADDITIVE, MULTIPLICATIVE, y, n, state, tape)
+    return run_as(recursion[0], ADDITIVE, ADDITIVE, y, n, state, tape)
+
+
+cdef inline bint run_as(
+    Recursion r, int trend, int seasonal, const double* y, Py_ssize_t n, double* state, double* tape
+) noexcept nogil:
+    r.trend, r.seasonal = trend, seasonal
+    cdef double level = state[0], slope = state[1], season, growth, base, prediction, error
     cdef bint multiplies = r.trend == MULTIPLICATIVE or r.seasonal == MULTIPLICATIVE
     cdef bint positive = True
     cdef Py_ssize_t t, phase = 0
@@ -46,7 +57,12 @@ cdef bint run(
         prediction = with_season(&r, base, season)
         tape[0], tape[1], tape[2], tape[3] = level, slope, season, prediction
         tape += 4
-        correct(&r, 0 if isnan(y[t]) else y[t] - prediction, growth, base, &level, &slope, &season)
+        # Taking the season off y first shortens the chain from one level to the next.
+        error = y[t] - prediction if r.seasonal == MULTIPLICATIVE else (y[t] - season) - base
+        if isnan(y[t]):
+            level, slope = base, growth
+        else:
+            correct(&r, error, growth, base, &level, &slope, &season)
         if multiplies and not (base > 0 and level > 0):
             positive = False
         if r.seasonal == MULTIPLICATIVE and not season > 0:

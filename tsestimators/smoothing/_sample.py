@@ -1,5 +1,6 @@
 """The data as the search takes them: checked and free of units."""
 
+import math
 from typing import NamedTuple
 
 import numpy as np
@@ -69,7 +70,7 @@ def prepare(spec: SmoothingSpecification, n_unknown: int, y: Floats, X: Floats |
     require_positive(spec, y)
     m, template = spec.n_seasons, spec.template
     first, stop, count = observed_span(y)
-    finds_seasons = np.isnan(template[SEASONS])
+    finds_seasons = math.isnan(template[SEASONS])
     require_observations(count, max(n_unknown + 1, 2 * m if finds_seasons else 1))
     in_use = [LEVEL, *[SLOPE] * bool(spec.trend), *[SEASONS] * bool(spec.seasonal)]
     if first and not np.isnan(template[in_use]).all():

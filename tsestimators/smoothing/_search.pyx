@@ -9,6 +9,7 @@ a weight of the error already.
 
 import numpy as np
 
+cimport cython
 from libc.math cimport INFINITY, fabs, isfinite, isnan, log
 from libc.string cimport memcpy, memset
 
@@ -180,13 +181,18 @@ cdef class SmoothingSearch(Objective):
         if self.start_method == BACKCAST or (self.start_method == HEURISTIC and self.n_regressors):
             Objective.gradient(self, x, value, gradient)  # the start moves with the variables
             return
-        self._backward()
+        if self.r.error == ADDITIVE and MULTIPLICATIVE not in (self.r.trend, self.r.seasonal):
+            self._backward(ADDITIVE, ADDITIVE, ADDITIVE)  # compiled without the other branches
+        else:
+            self._backward(self.r.error, self.r.trend, self.r.seasonal)
         for i in range(self.size):
             gradient[i] = self.derivatives[self.free[i]]
 
-    cdef void _backward(self) noexcept nogil:
+    @cython.final
+    cdef inline void _backward(self, int error_kind, int trend, int seasonal) noexcept nogil:
         """Differentiate `value` along the tape; d_x is its derivative with respect to x."""
         cdef Recursion r = self.r
+        r.error, r.trend, r.seasonal = error_kind, trend, seasonal
         cdef Py_ssize_t i, t, phase = (self.n - 1) % r.period
         cdef double* d = self.derivatives
         cdef const double* u = self.unknowns

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from dataclasses import dataclass
 from typing import Any
 
@@ -99,10 +100,9 @@ class SmoothingSpecification:
     @property
     def has_redundant_season(self) -> bool:
         """Whether the initial seasons are normalised, which makes one of them redundant."""
-        involved = [LEVEL, SEASONS]
-        if self.seasonal == MULTIPLICATIVE and self.trend == ADDITIVE:
-            involved.append(SLOPE)
-        return bool(np.isnan(self.template[involved]).all())
+        level, slope, season = map(math.isnan, self.template[LEVEL : SEASONS + 1].tolist())
+        scales_slope = self.seasonal == MULTIPLICATIVE and self.trend == ADDITIVE
+        return level and season and (slope or not scales_slope)
 
 
 def specify(
