@@ -3,7 +3,7 @@
 MAX_PERIOD = 10_000
 MAX_ORDER = 100  # coefficients in one lag polynomial
 MAX_DIFFERENCES = 5  # ordinary, and again seasonal
-MAX_LAG = 5_000  # of an ARIMA model after multiplying out seasons and differences
+MAX_LAG = 2_000  # of an ARIMA model after multiplying out seasons and differences
 MAX_HORIZON = 100_000
 MAX_PATHS = 1_000_000
 MAX_DRAWS = 200_000_000  # paths times steps times series in one simulation

@@ -95,6 +95,22 @@ def test_estimates_stay_stationary_and_invertible(order, method):
         assert (np.abs(np.r_[model.ar_roots_, model.ma_roots_]) > 1).all()
 
 
+def test_conditional_forecasts_do_not_follow_a_runaway_mean():
+    y = datasets.load_uk_gas()
+    model = ts.ARIMA((1, 0, 1), seasonal_order=(1, 0, 0), method="css").fit(y)
+    assert model.on_boundary_["sar1"]
+    assert model.predict([1]).iloc[0] == pytest.approx(1239, rel=0.05)  # R's explosive fit
+    assert model.residuals_.abs().max() < 300
+
+
+@pytest.mark.parametrize("ar2", [0.0, 0.01, 0.3])
+def test_conditional_fit_with_a_gap_among_the_given_values(ar2):
+    y = datasets.load_lake_huron()
+    model = ts.ARIMA((2, 0, 0), method="css", fixed={"ar1": 0, "ar2": ar2, "mean": 579})
+    expected = model.fit(y).predict([1, 2, 3])
+    assert_allclose(model.fit(y.mask(y.index == 1876)).predict([1, 2, 3]), expected)
+
+
 def test_an_estimate_on_the_boundary_is_flagged():
     model = ts.ARIMA((0, 1, 1)).fit(np.random.default_rng(3).standard_normal(60))
     assert model.on_boundary_.to_dict() == {"ma1": True, "sigma2": False}
@@ -188,10 +204,10 @@ def test_a_regressor_that_differencing_removes_is_named():
         ({"order": (10**9, 0, 0)}, "from 0 to 100"),
         ({"order": (0, 6, 0)}, "from 0 to 5"),
         ({"order": ([1, 1], 0, 0)}, "lists a lag twice"),
-        ({"order": ([1, 0, 1], 0, 0)}, "from 1 to 5,000"),
+        ({"order": ([1, 0, 1], 0, 0)}, "from 1 to 2,000"),
         ({"seasonal_order": (1, 0, 0, 10**9)}, "from 2 to 10,000"),
         ({"seasonal_order": (1, 0, 0, 1)}, "from 2 to 10,000"),
-        ({"seasonal_order": (2, 1, 0, 4000)}, "limit is 5,000"),
+        ({"seasonal_order": (2, 1, 0, 4000)}, "limit is 2,000"),
         ({"order": (0, 1, 0), "constant": "mean"}, "removes a mean"),
         ({"order": (0, 2, 0), "constant": True}, "neither a mean nor a drift"),
         ({"constant": "c"}, "constant must be one of"),
@@ -199,6 +215,7 @@ def test_a_regressor_that_differencing_removes_is_named():
         ({"fixed": {"ma1": 0.2}}, "Its parameters are ar1, mean, sigma2"),
         ({"fixed": [0.5]}, "must be a mapping"),
         ({"fixed": {"ar1": 1.0}}, "no stationary model"),
+        ({"fixed": {"ar1": 1 - 1e-13}}, "too close to a unit root"),
         ({"fixed": {"ar1": np.nan}}, "finite number"),
         ({"fixed": {"sigma2": 0}}, "must be positive"),
         ({"order": (2, 0, 0), "fixed": {"ar1": 2.5}}, "no stationary model"),

@@ -95,3 +95,10 @@ def test_conditional_least_squares_by_hand_with_a_gap():
         error = previous - prediction
         squares += error**2
     assert model.params_["sigma2"] == pytest.approx(squares / 28)
+
+
+def test_variances_far_ahead_with_several_unit_roots():
+    y = np.random.default_rng(3).standard_normal(50)
+    model = ts.ARIMA((0, 3, 0), seasonal_order=(0, 1, 0, 2), fixed={"sigma2": 1}).fit(y)
+    psi = (np.arange(20_000) % 2 == 0).cumsum().cumsum().cumsum().astype(float)
+    assert model.predict_var([20_000]).iloc[0, 0] == pytest.approx(psi @ psi, rel=1e-6)

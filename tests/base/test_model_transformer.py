@@ -39,6 +39,13 @@ def test_a_gap_after_training_counts_as_missing_until_it_is_filled():
     assert_allclose(transformer.update(Y[70:75], update_params=False).transform(Y[75:]), expected)
 
 
+def test_an_array_that_repeats_the_start_of_the_training_data_is_the_past():
+    transformer = ts.Holt().as_transformer().fit(Y.to_numpy())
+    assert_allclose(
+        transformer.transform(Y.to_numpy()[:50]), transformer.forecaster_.residuals_[:50]
+    )
+
+
 def test_names_and_set_output_survive_cloning_and_setting_parameters():
     transformer = ts.Holt().as_transformer("components").set_output(transform="pandas")
     for twin in (

@@ -105,6 +105,16 @@ def test_rows_are_answered_for_their_times_or_follow_the_training_data():
         assert_allclose(regressor.predict(X.set_axis(index)), expected)
 
 
+def test_the_times_of_y_are_not_overridden():
+    regressor, counted = ts.ARIMA().as_regressor(), X.reset_index(drop=True)
+    expected = regressor.fit(X, Y).forecaster_.params_
+    assert_allclose(regressor.fit(counted, Y).forecaster_.params_, expected)
+    assert_allclose(regressor.fit(X, Y.reset_index(drop=True)).forecaster_.params_, expected)
+    for rows, target in [(X, Y[::-1]), (X[:-12], Y[12:]), (counted[1:], Y.drop(Y.index[50]))]:
+        with pytest.raises(ValueError, match="different indexes"):
+            regressor.fit(rows, target)
+
+
 def test_future_rows_with_a_fresh_index_are_not_taken_for_the_past():
     plain = X.reset_index(drop=True)
     regressor = ts.ARIMA().as_regressor().fit(plain[:90], Y[:90].to_numpy())

@@ -47,6 +47,8 @@ def test_differencing_leaves_nan_and_nothing_else_does(forecaster):
     settings = forecaster.get_params()
     seasonal = settings.get("seasonal_order", (0, 0, 0, 0))
     lost = settings.get("order", (0, 0, 0))[1] + seasonal[1] * seasonal[3]
+    if settings.get("method") == "css":
+        lost += len(forecaster.fit(monthly()).ar_roots_)
     fitted = forecaster.fit(monthly()).fitted_values_
     assert_array_equal(fitted.isna(), np.arange(96) < lost)
     assert (fitted - monthly()).abs().median() < 20

@@ -73,6 +73,10 @@ def test_dates(freq, zone, declared):
         (pd.period_range("2001-01-01", periods=70, freq="W"), 52),
         (pd.period_range("2001-01-01", periods=70, freq="D"), 7),
         (pd.period_range("2001-01-01", periods=70, freq="30min"), 48),
+        (pd.date_range("2001-01-15", periods=70, freq=pd.DateOffset(months=1)), 12),
+        (pd.date_range("2001-01-01", periods=70, freq="BME"), 12),
+        (pd.date_range("2001-01-01", periods=70, freq="SMS"), 24),
+        (pd.date_range("2001-01-01 09:00", periods=70, freq="bh"), 1),
         (pd.timedelta_range(0, periods=70, freq="h"), 24),
         (pd.Index(np.arange(1950, 2020)), 1),
         (pd.Index(np.arange(-100, 250, 5)), 1),
@@ -104,6 +108,14 @@ def test_absent_times_are_missing_values(times, period):
         (
             ["2024-03-31T00:00+01:00", "2024-03-31T01:00+01:00", "2024-03-31T03:00+02:00"],
             pd.Timestamp("2024-03-31T02:00Z"),
+        ),
+        (
+            ["2024-03-30T00:00+01:00", "2024-03-31T00:00+01:00", "2024-04-01T00:00+02:00"],
+            pd.Timestamp("2024-04-02"),
+        ),
+        (
+            pd.date_range("2001-01-15", periods=3, freq=pd.DateOffset(years=1)),
+            pd.Timestamp("2004-01-15"),
         ),
         (["2024-01", "2024-02", " 2024-03 "], pd.Period("2024-04")),
         (["2024Q2", "2024-Q3", "2024Q4"], pd.Period("2025Q1")),
@@ -139,7 +151,11 @@ def test_other_spellings(index, following):
         (pd.to_datetime(["2024-01-01", "2024-01-02", "2024-01-02"]), "duplicate times: 2024-01-02"),
         (pd.to_datetime(["2024-01-01", "2024-01-04", "2024-01-09"]), "not evenly spaced.*resample"),
         ([1949.0, 1949.08, 1949.17], "fractional time 1949.08"),
-        ([202311, 202312, 202401], "202312 is followed by 202401"),
+        ([202311, 202312, 202401], "dates written as integers"),
+        ([202351, 202352, 202401], "dates written as integers"),
+        ([20233, 20234, 20241], "dates written as integers"),
+        ([1, 2, 50], "2 is followed by 50"),
+        (pd.MultiIndex.from_product([pd.date_range("2024", periods=3), [7]]), "swaplevel"),
         ([1, "2", 3], "'2' of type str"),
         (
             pd.to_datetime(["2024-01-01 00:00:00", "2024-01-01 00:00:01", "2204-01-01 00:00:00"]),
@@ -177,8 +193,17 @@ class TestTradingDays:
         assert_same_times(model.predict(FH, X).index, self.days[40:70])
         assert_array_equal(model.predict(FH, X), model.predict(FH, X[40:].to_numpy()))
 
+    def test_a_long_closure_is_a_gap(self):
+        days = pd.bdate_range("2024-01-01", periods=100)
+        line = pd.Series(np.arange(100.0), days).drop(days[40:70])
+        assert ts.Holt().fit(line).predict([1]).iloc[0] == pytest.approx(100)
+        model = ts.Holt().fit(line[:40].set_axis(pd.DatetimeIndex(list(days[:40]))))
+        assert model.update(line[40:41], update_params=False).residuals_.iloc[-1] == pytest.approx(
+            0, abs=1e-9
+        )
+
     def test_a_weekend_is_refused(self):
-        with pytest.raises(ValueError, match="2023-12-30"):
+        with pytest.raises(ValueError, match=r"2023-12-30.*asfreq"):
             fit(self.days[:40]).predict(pd.to_datetime(["2023-12-30"]))
 
 
@@ -199,6 +224,18 @@ def test_durations_and_text_as_horizons():
     model = fit(pd.date_range("2001-01-01", periods=40))
     for fh in ([pd.Timedelta(days=2)], pd.Timedelta(days=2), ["2001-02-11"]):
         pd.testing.assert_series_equal(model.predict(fh), model.predict([2]))
+
+
+def test_times_passed_as_steps_draw_a_warning():
+    with pytest.warns(UserWarning, match="is_relative=False"):
+        fit(np.arange(1950, 1990)).predict(pd.Index([1990, 1991]))
+
+
+@pytest.mark.parametrize("y", [VALUES, pd.Series(VALUES)])
+def test_new_rows_with_a_fresh_index_do_not_revise_the_first_ones(y):
+    model = ts.Holt().fit(y).update(pd.Series(VALUES[:3]))
+    with pytest.raises(ValueError, match="let the index continue"):
+        model.update(pd.Series([500.0, 510.0]))
 
 
 def test_a_season_needs_a_period():

@@ -197,8 +197,8 @@ def kalman_filter(
 ):
     """Filter y from a given state and packed covariance, or else from the diffuse start.
 
-    Return the predictions, their variances, the next state and its covariance, and the number
-    of diffuse directions left. Predictions that depend on the diffuse start are NaN.
+    Return the predictions, their variances, the next state and its covariance, and whether
+    that state is free of the diffuse start. Predictions that depend on it are NaN.
     """
     if differences.shape[0] == 0:
         raise ValueError("The differencing polynomial needs its leading 1.")
@@ -224,7 +224,9 @@ def kalman_filter(
                 out[t] = out[n + t] = NAN
         memcpy(&end[0], kalman.states, r * sizeof(double))
         memcpy(&end[r], kalman.covariance, packed * sizeof(double))
-    return moments[:n], moments[n:], ending[:r], ending[r:], kalman.n_diffuse
+    # A direction that has died away before an observation could fix it no longer matters.
+    resolved = dot(kalman.diffuse, kalman.diffuse, kalman.n_diffuse * (r + 1)) < 1e-12
+    return moments[:n], moments[n:], ending[:r], ending[r:], resolved
 
 
 def extrapolate(
@@ -243,3 +245,35 @@ def extrapolate(
         for j in range(1, d + 1):
             values[t + j] -= differences[j] * values[t]
     return result[:steps]
+
+
+def forecast_variances(
+    const double[::1] ar, const double[::1] ma, const double[::1] differences,
+    const double[::1] covariance, Py_ssize_t steps
+):
+    """Return the variances of the next values, given the packed covariance of the state.
+
+    Running the filter on would give the same in exact arithmetic, but with several unit roots
+    its rounding errors outgrow the variance.
+    """
+    cdef Py_ssize_t h, i, n, r = max(ar.shape[0] + differences.shape[0] - 1, ma.shape[0] + 1)
+    if covariance.shape[0] != r * (r + 1) // 2:
+        raise ValueError("The covariance does not fit the lag polynomials.")
+    cdef const double[::1] psi = extrapolate(ar, differences, np.append(1.0, ma), steps)
+    # Element i of the state enters step h with the weight backwards[steps - 1 - h + i].
+    cdef const double[::1] backwards = extrapolate(ar, differences, np.ones(1), steps)[::-1].copy()
+    result = np.empty(steps)
+    cdef double[::1] out = result
+    cdef const double* row
+    cdef const double* weights
+    cdef double from_state, from_shocks = 0
+    with nogil:
+        for h in range(steps):
+            row, weights, n = &covariance[0], &backwards[steps - 1 - h], min(h + 1, r)
+            from_state = 0
+            for i in range(n):
+                from_state += weights[i] * (2 * dot(row, weights + i, n - i) - row[0] * weights[i])
+                row += r - i
+            out[h] = from_state + from_shocks
+            from_shocks += psi[h] * psi[h]
+    return result

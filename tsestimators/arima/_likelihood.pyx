@@ -87,8 +87,7 @@ cdef class ArmaLikelihood:
         memset(self.states, 0, self.n_columns * self.stride * sizeof(double))
         if self.conditional:
             self._conditional()
-            # Forecasts need the exact filter, so keep to the region in which that works.
-            return first_covariance_column(self.ar, self.p, self.ma, self.q, self.column, self.work)
+            return True
         return self._chandrasekhar()
 
     cdef bint _chandrasekhar(self) noexcept nogil:

@@ -6,12 +6,14 @@ cancels an MA root. Starting from zero alone misses the best one on 15% to 60% o
 
 import functools
 import itertools
+import math
 
 import numpy as np
 
 from tsestimators.arima._sample import Sample
 from tsestimators.arima._search import ArmaSearch
 from tsestimators.arima._specification import FACTORS, ArimaSpecification
+from tsestimators.base._model import SeriesError
 from tsestimators.numerics import Floats, loglik_tolerance
 from tsestimators.numerics._polynomials import is_stationary
 
@@ -67,7 +69,12 @@ def maximize(
             if (i, j) != (p, q):
                 best[i, j] = nested.run(starts, 1e-4)
 
-    point, _ = search.run(starts, loglik_tolerance(sample.data.shape[1]))
+    point, value = search.run(starts, loglik_tolerance(sample.data.shape[1]))
+    if not math.isfinite(value):
+        raise SeriesError(
+            "The likelihood cannot be computed at the fixed coefficients, which lie too close to "
+            "a unit root or make the errors explode. Fix smaller values, or take a difference."
+        )
     return search, point, search.converged
 
 
@@ -117,8 +124,9 @@ def _admissible(name: str, factor: Floats) -> Floats:
         return sign * coefficients
 
     values = np.zeros(np.count_nonzero(free))
+    margin = 1e-6 if free.any() else 0  # that the search keeps from the boundary
     # The exact likelihood exists for any MA polynomial, so a wholly fixed one is left alone.
-    if is_stationary(as_ar(values)) or (sign < 0 and not free.any()):
+    if is_stationary(as_ar(values), margin) or (sign < 0 and not free.any()):
         return values
     if free.any():
         from scipy.optimize import minimize
@@ -130,7 +138,7 @@ def _admissible(name: str, factor: Floats) -> Floats:
         values = minimize(
             largest_inverse_root, values, method="Nelder-Mead", options={"initial_simplex": simplex}
         ).x
-    if not is_stationary(as_ar(values)):
+    if not is_stationary(as_ar(values), margin):
         raise ValueError(
             f"The fixed {name} coefficients allow no {'stationary' if sign > 0 else 'invertible'} "
             "model. Fix smaller values, or express a unit root by differencing."

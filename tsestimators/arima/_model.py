@@ -8,7 +8,7 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from tsestimators.arima._kalman import extrapolate, kalman_filter
+from tsestimators.arima._kalman import extrapolate, forecast_variances, kalman_filter
 from tsestimators.arima._likelihood import ArmaLikelihood
 from tsestimators.arima._maximum import fixed_starts, maximize
 from tsestimators.arima._sample import prepare
@@ -48,6 +48,16 @@ class ArimaMethod(Method):
     def period(self) -> int:
         return self.spec.period
 
+    def polynomials(self, coefficients: Floats) -> tuple[Floats, Floats, Floats]:
+        """Return the AR and MA coefficients and the differences, as the filter takes them."""
+        spec = self.spec
+        ar, ma = expand(coefficients, spec.degrees, spec.period)
+        if not self.conditional:
+            return ar, ma, spec.differences
+        # Conditional estimates say nothing about the first values: near a unit root the mean can
+        # lie arbitrarily far from them. So the AR part starts as diffusely as a difference does.
+        return ar[:0], ma, np.convolve(np.r_[1.0, -ar], spec.differences)
+
     def fit(self, y: Floats, X: Floats | None) -> ArimaModel:
         spec = self.spec
         sample = prepare(spec, self.conditional, y, X)
@@ -68,12 +78,11 @@ class ArimaMethod(Method):
             deviance = n * math.log(2 * math.pi * sigma2) + squares / sigma2
             loglik = -(deviance + likelihood.log_determinant) / 2
 
-        ar, ma = expand(coefficients, spec.degrees, spec.period)
         noise = y - regression @ spec.design(0, len(y), X) if len(regression) else y
-        _, _, state, covariance, n_diffuse = kalman_filter(
-            ar, ma, spec.differences, noise[sample.n_lead :]
+        _, _, state, covariance, resolved = kalman_filter(
+            *self.polynomials(coefficients), noise[sample.n_lead :]
         )
-        if n_diffuse:
+        if not resolved:
             raise SeriesError(
                 "Some season is observed too rarely to undo the differencing, so it cannot be "
                 "forecast. Fill in some of its values, or leave out the seasonal difference."
@@ -108,10 +117,6 @@ class ArimaModel(FittedModel):
     def n_dynamic(self) -> int:
         return int(np.isnan(self.method.spec.template).sum())
 
-    def polynomials(self) -> tuple[Floats, Floats]:
-        """Return the AR and MA coefficients with the seasonal factors multiplied out."""
-        return expand(self.coefficients, self.method.spec.degrees, self.method.spec.period)
-
     def roots(self, kind: str) -> np.ndarray:
         """Return the roots of the "ar" or "ma" polynomial, the smallest first."""
         period = self.method.spec.period
@@ -143,7 +148,7 @@ class ArimaModel(FittedModel):
         sample = prepare(spec, self.method.conditional, y, X)
         if not sample.scale or not self.sigma2:
             return np.full((len(spec.names),) * 2, np.nan)
-        ar, ma = self.polynomials()
+        ar, ma = expand(self.coefficients, spec.degrees, spec.period)
         likelihood = ArmaLikelihood(
             sample.data, len(ar), len(ma), sample.differences, self.method.conditional
         )
@@ -201,30 +206,28 @@ class ArimaModel(FittedModel):
     ) -> tuple[Filtered, ArimaModel]:
         effects = self._effects(first, len(y), X)
         noise = y - effects
-        means, variances, state, packed, n_diffuse = kalman_filter(
-            *self.polynomials(), self.method.spec.differences, noise, state, packed
+        means, variances, state, packed, resolved = kalman_filter(
+            *self.method.polynomials(self.coefficients), noise, state, packed
         )
-        if n_diffuse:
+        if not resolved:
             state = np.full(len(state), np.nan)
         components = np.stack([effects, noise])
         model = replace(self, n_steps=first + len(y), state=state, state_covariance=packed)
         return Filtered(means + effects, self.sigma2 * variances, components), model
 
     def forecast(self, steps: int, X: Floats | None) -> Floats:
-        noise = extrapolate(self.polynomials()[0], self.method.spec.differences, self.state, steps)
+        ar, _, differences = self.method.polynomials(self.coefficients)
+        noise = extrapolate(ar, differences, self.state, steps)
         return noise + self._effects(self.n_steps, steps, X) if len(self.regression) else noise
 
     def forecast_variance(self, steps: int, X: Floats | None) -> Floats:
-        unseen = np.full(steps, np.nan)
-        return self.sigma2 * kalman_filter(
-            *self.polynomials(), self.method.spec.differences, unseen, self.state,
-            self.state_covariance,
-        )[1]  # fmt: skip
+        polynomials = self.method.polynomials(self.coefficients)
+        return self.sigma2 * forecast_variances(*polynomials, self.state_covariance, steps)
 
     def simulate(self, steps: int, X: Floats | None, draw: Draw) -> Floats:
         from scipy.signal import lfilter  # slow to import
 
-        ar, ma = self.polynomials()
+        ar, ma, differences = self.method.polynomials(self.coefficients)
         size = len(self.state)
         loading = np.r_[1.0, ma, np.zeros(size - len(ma) - 1)]
         # Beside the next shock, the state's covariance holds what the data left open.
@@ -236,7 +239,7 @@ class ArimaModel(FittedModel):
 
         drive = lfilter(np.r_[1.0, ma], [1.0, 0.0], draw(steps), axis=0)
         drive[:size] += start[:steps]
-        integrated = np.convolve(np.r_[1.0, -ar], self.method.spec.differences)
+        integrated = np.convolve(np.r_[1.0, -ar], differences)
         paths = lfilter([math.sqrt(self.sigma2)], np.r_[integrated, 0.0], drive, axis=0)
         paths += self.forecast(steps, X)[:, None]
         return paths

@@ -72,7 +72,10 @@ def prepare(spec: ArimaSpecification, conditional: bool, y: Floats, X: Floats | 
     unmixing: np.ndarray = np.ones((1, 1))
     if names:
         require_distinct_effects(
-            triangle, lengths[:-1], names, "is zero throughout or removed by differencing"
+            triangle,
+            lengths[:-1],
+            names,
+            "is zero wherever y is observed, or removed by differencing",
         )
         unmixing = np.linalg.inv(np.triu(triangle, 1) + np.eye(len(triangle)))
         if not complete:

@@ -22,6 +22,9 @@ cdef enum:
     AR, MA, SEASONAL_AR, SEASONAL_MA
 
 cdef double AR_LIMIT = 9  # tanh(9) = 1 - 3e-8
+# No determinant keeps a sum of squares off the boundary, where rounding could cross it.
+cdef double CONDITIONAL_AR_LIMIT = 6
+cdef double MIN_MARGIN = 1e-6
 cdef double MA_LIMIT = 0.9999
 
 
@@ -53,7 +56,7 @@ def expand(const double[::1] coefficients, degrees, Py_ssize_t period):
 
 
 cdef class ArmaSearch(Objective):
-    """`template` lists the AR, MA, seasonal AR and seasonal MA coefficients; NaN marks free ones."""
+    """`template` lists the AR, MA, seasonal AR and seasonal MA coefficients; NaN is free."""
 
     cdef readonly ArmaLikelihood likelihood
     cdef const double[::1] template
@@ -74,6 +77,7 @@ cdef class ArmaSearch(Objective):
     ):
         cdef Py_ssize_t p, q, P, Q, factor, j, position = 0, i = 0, total = template.shape[0]
         cdef bint by_tanh
+        cdef double ar_limit = CONDITIONAL_AR_LIMIT if conditional else AR_LIMIT
         p, q, P, Q = degrees
         if min(p, q, P, Q, period - 1) < 0 or total != p + q + P + Q:
             raise ValueError("The template does not fit the degrees.")
@@ -99,7 +103,7 @@ cdef class ArmaSearch(Objective):
                     self.upper[i] = INFINITY
                     self.constrained = True
                 else:
-                    self.upper[i] = AR_LIMIT if by_tanh else MA_LIMIT
+                    self.upper[i] = ar_limit if by_tanh else MA_LIMIT
                 self.lower[i] = -self.upper[i]
                 self.curvature[i] = self.likelihood.n * (1.0 if by_tanh else 1.5)
                 self.max_step[i] = 1.0 if by_tanh else 0.4
@@ -136,6 +140,8 @@ cdef class ArmaSearch(Objective):
                     for j in range(degree):
                         self.margin = min(self.margin, 1 - fabs(self.partials[j]))
                         penalty -= log(1 - self.partials[j] * self.partials[j])
+                    if self.margin < MIN_MARGIN:
+                        return INFINITY
             c += degree
             template += degree
         c = self.coefficients

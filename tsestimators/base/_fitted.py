@@ -12,6 +12,7 @@ from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
+import pandas as pd
 from sklearn.exceptions import ConvergenceWarning
 
 from tsestimators.base._model import Filtered, FittedModel, Method
@@ -54,6 +55,15 @@ class FittedPanel:
         if "data" not in self.cache:
             self.cache["data"] = self.history.merged()
         return self.cache["data"]
+
+    def frames(self, layout: Layout, panel: Panel) -> tuple[pd.DataFrame, pd.DataFrame | None]:
+        """Return the rows of y and X that a panel holds, sorted by series and time."""
+        slots = np.sort(np.arange(panel.offsets[-1])[panel.filled])
+        index = layout.index(panel.all_rows().take(slots))
+        y = pd.DataFrame(panel.values.T[slots], index, layout.columns)
+        if panel.regressors is None:
+            return y, None
+        return y, pd.DataFrame(panel.regressors[slots], index, self.regressors)
 
     def in_sample(self, n_jobs: int | None) -> list[Filtered]:
         """Return each model's one-step results over all data seen so far."""
@@ -109,11 +119,31 @@ class FittedPanel:
 
     def first_steps_of(self, y: Table) -> Integers:
         """Return where rows without times begin: at the start if they repeat the training data."""
-        if not y.has_times:
-            known = self.training.row_values()
-            if np.array_equal(y.values[: len(known)], known, equal_nan=True):
-                return self.training.starts
-        return self.stops
+        return self.training.starts if not y.has_times and self._repeats_start(y) else self.stops
+
+    def _repeats_start(self, y: Table) -> bool:
+        known = self.training.row_values()
+        count = min(len(known), len(y.values))
+        # A few equal values, or a run of zeros, may recur by chance.
+        telling = count == len(known) or len(np.unique(known[:count])) >= 5
+        return telling and np.array_equal(y.values[:count], known[:count], equal_nan=True)
+
+    def _require_own_times(self, y: Table, rows: Rows) -> None:
+        """Refuse a default index that would turn new rows into a revision of the first ones."""
+        index, n = y.index, len(y.index)
+        if not (
+            isinstance(index, pd.RangeIndex)
+            and index.start == 0
+            and rows.steps[-1] < self.stops[0] - 1
+        ):
+            return
+        data = self.data()
+        if (np.abs(y.values - data.values.T[data.slots_of(rows)]) > 0).any():
+            raise TimeError(
+                f"The index of {y.name} counts its {n} rows from 0, but they are not the first "
+                "rows of the data. For new rows, let the index continue that of the data, or pass "
+                "an array; to revise early ones, give the times as a list."
+            )
 
     def place(
         self, y: Table, first_steps: Integers, regressors: Floats | None = None
@@ -123,6 +153,7 @@ class FittedPanel:
         if y.has_times:
             layout, rows = layout.rows_of(y.index, y.name, observed=True)
             self.require_no_earlier(layout, rows, y.name)
+            self._require_own_times(y, rows)
         else:
             series = layout.series_of(y.index, y.name)
             rows = Rows(series, first_steps[series] + y.index.get_level_values(-1).to_numpy())

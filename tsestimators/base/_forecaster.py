@@ -51,7 +51,6 @@ class Forecaster(DistributionsMixin, Persistent, BaseForecaster):
         "capability:pred_int": True,
         "capability:update": True,
     }
-    _config = {"remember_data": False}  # the fitted value holds the data in any case
     _horizon: Horizon | None
 
     def _method(self, index_period: int | None, regressors: tuple[str, ...]) -> Method:
@@ -94,15 +93,16 @@ class Forecaster(DistributionsMixin, Persistent, BaseForecaster):
 
     def _keep(self, fitted: FittedPanel) -> None:
         self._fitted, self._is_fitted = fitted, True
-        if self.get_config()["remember_data"]:
-            data = fitted.data()
-            index = fitted.layout.index(data.rows())
-            self._y = pd.DataFrame(data.row_values(), index, fitted.layout.columns, copy=True)
-            self._X = None
-            if data.regressors is not None:
-                self._X = pd.DataFrame(
-                    data.regressors[data.filled], index, fitted.regressors, copy=True
-                )
+
+    def _seen(self, regressors: bool) -> pd.DataFrame | None:
+        if not self.is_fitted or (regressors and not self._fitted.regressors):
+            return None
+        y, X = self._fitted.frames(self._fitted.layout, self._fitted.data())
+        return X if regressors else y
+
+    # sktime's "remember_data" promises these two. They are made on demand, whatever it is set to.
+    _y = property(lambda self: self._seen(False), lambda self, value: None)
+    _X = property(lambda self: self._seen(True), lambda self, value: None)
 
     def _read_regressors(self, X: Any, is_used: bool) -> Table | None:
         if X is None:
@@ -125,6 +125,14 @@ class Forecaster(DistributionsMixin, Persistent, BaseForecaster):
         request = request_horizon(
             fitted, horizon, self._read_regressors(X, bool(fitted.regressors))
         )
+        if isinstance(fh, pd.Index) and fh.dtype.kind in "iu" and fh[0] != 1:
+            following = fitted.layout.times_of(0, fitted.stops[:1])[0]
+            if isinstance(following, int | np.integer) and fh[0] == following:
+                warnings.warn(
+                    f"fh counts {following} and on as steps ahead. If they are times, pass "
+                    "ForecastingHorizon(fh, is_relative=False).",
+                    stacklevel=3,
+                )
         self._horizon = horizon  # sktime remembers the last one
         return fitted, request
 
@@ -274,12 +282,8 @@ class Forecaster(DistributionsMixin, Persistent, BaseForecaster):
         cv = ExpandingWindowSplitter(initial_window=1) if cv is None else cv
         regressors = self._read_regressors(X, bool(fitted.regressors))
         layout, panel = fitted.read_more(read_table(y, "y"), regressors)
-        slots = np.sort(np.arange(panel.offsets[-1])[panel.filled])
-        index = layout.index(panel.all_rows().take(slots))
-        frame = pd.DataFrame(panel.values.T[slots], index, layout.columns)
-        if panel.regressors is not None and not (regressors and regressors.has_times):
-            X = pd.DataFrame(panel.regressors[slots], index, fitted.regressors)
-        X = X if fitted.regressors else None
+        frame, own_regressors = fitted.frames(layout, panel)
+        X = X if regressors is not None and regressors.has_times else own_regressors
 
         working = copy.copy(self)
         working._keep(fitted.rewound(layout, panel, self.n_jobs))

@@ -16,7 +16,7 @@ from tsestimators.base._forecaster import Forecaster
 from tsestimators.base._persistence import Persistent
 from tsestimators.numerics import Floats
 from tsestimators.series._errors import TimeError
-from tsestimators.series._layout import find_layout
+from tsestimators.series._layout import Rows, find_layout
 from tsestimators.series._table import Table, read_table
 from tsestimators.series._times import read_index
 
@@ -88,7 +88,7 @@ class ForecastRegressor(Persistent, RegressorMixin, BaseEstimator):
             )
         is_indexed = isinstance(X, pd.DataFrame)
         if is_indexed:
-            target = target._replace(index=read_index(X.index, "X"), own_index=X.index)
+            target = _on_times_of(X, target)
         _require_time_order(target, is_indexed)
 
         columns = X.columns if is_indexed else pd.Index([f"x{j}" for j in range(X.shape[1])])
@@ -192,12 +192,29 @@ def _frame(X: Any, index: pd.Index, columns: pd.Index) -> pd.DataFrame | None:
     return pd.DataFrame(X).set_axis(index).set_axis(columns, axis=1)
 
 
-def _require_time_order(y: Table, is_indexed: bool) -> None:
-    """Refuse training rows that are shuffled, or that `predict` could not tell from test rows."""
+def _on_times_of(X: pd.DataFrame, y: Table) -> Table:
+    """Return y with the index of X, unless that would override times of its own."""
+    index = read_index(X.index, "X")
+    if y.has_times and not index.equals(y.index):
+        counts_rows = np.int64 in (index.dtype, y.index.dtype)
+        if not (counts_rows and (np.diff(_rows_of(y).steps) == 1).all()):
+            raise ValueError(
+                "X and y have different indexes, and rows are paired by position. Give both the "
+                f"same index, with X.loc[y.index] or X.set_axis(y.index). {_ORDERED_FOLDS}"
+            )
+    return y._replace(index=index, own_index=X.index)
+
+
+def _rows_of(y: Table) -> Rows:
     try:
-        _, rows = find_layout(y)
+        return find_layout(y)[1]
     except TimeError as error:
         raise ValueError(f"{error} {_ORDERED_FOLDS}") from None
+
+
+def _require_time_order(y: Table, is_indexed: bool) -> None:
+    """Refuse training rows that are shuffled, or that `predict` could not tell from test rows."""
+    rows = _rows_of(y)
     by_series = rows.take(np.argsort(rows.series, kind="stable"))
     moves = np.diff(by_series.steps)[np.diff(by_series.series) == 0]
     if (moves < 0).any() and not (is_indexed and (moves <= 0).all()):

@@ -92,7 +92,9 @@ cdef bint autocovariances(
     return True
 
 
-def is_stationary(ar):
-    """Return whether all roots of 1 - ar[0] B - ... lie outside the unit circle."""
+def is_stationary(ar, double margin):
+    """Return whether all partial autocorrelations stay more than `margin` inside (-1, 1)."""
     cdef double[::1] coefficients = np.append(ar, 0.0)
-    return to_partials(&coefficients[0], coefficients.shape[0])
+    return to_partials(&coefficients[0], coefficients.shape[0]) and bool(
+        np.abs(coefficients).max() < 1 - margin
+    )

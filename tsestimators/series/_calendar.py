@@ -19,6 +19,21 @@ _BY_SECONDS = {_DAY: 7, 7 * _DAY: 52, 14 * _DAY: 26, 28 * _DAY: 13}
 _PERIOD_MONTHS = {"M": 1, "ME": 1, "Q": 3, "QE": 3, "Y": 12, "YE": 12, "A": 12}
 _PERIOD_SECONDS = {"W": 7 * _DAY, "D": _DAY, "h": 3600, "min": 60, "s": 1}
 _BY_OFFSET = {"B": 5, "BME": 12, "BMS": 12, "BQE": 4, "BQS": 4, "SME": 24, "SMS": 24, "WOM": 12}
+_LONGEST_HOLIDAY = 9  # weekdays; some exchanges close for eight at the lunar new year
+_NOT_TRADING = (
+    "The training data had no weekends and were read as trading days. Leave that time out or, if "
+    "every day counts, fit on y.asfreq('D')."
+)
+
+
+def with_long_closures(days: pd.DatetimeIndex) -> pd.DatetimeIndex:
+    """Return trading days together with the weekdays of gaps that are too long for holidays."""
+    dates = wall_clock(days).astype("M8[D]")
+    long_gaps = np.flatnonzero(np.busday_count(dates[:-1], dates[1:]) > _LONGEST_HOLIDAY + 1)
+    absent = [
+        pd.date_range(days[i], days[i + 1], freq="B", unit=days.unit)[1:-1] for i in long_gaps
+    ]
+    return days.append(absent).sort_values() if absent else days
 
 
 def wall_clock(times: pd.DatetimeIndex) -> np.ndarray:
@@ -45,6 +60,8 @@ def conform(times: pd.Index, dtype: Any, name: str) -> pd.Index:
         return times.tz_localize(None).to_period(model.freq)
     if type(times) is type(model) and isinstance(times, pd.DatetimeIndex | pd.TimedeltaIndex):
         zone = getattr(model, "tz", None)
+        if zone is None and getattr(times, "tz", None) is not None and len(set(times.time)) == 1:
+            times = times.tz_localize(None)  # dates, whose zone adds nothing
         if (getattr(times, "tz", None) is None) == (zone is None):
             converted = (times.tz_convert(zone) if zone else times).as_unit(model.unit)
             if (converted == times).all():
@@ -171,7 +188,7 @@ class ListedCalendar:
             raise TimeError(
                 f"{name} has the time {describe(times[int(off.argmax())])}, which is neither in "
                 f"the data so far nor a later step of the frequency {self.offset.freqstr!r}. "
-                "Leave that time out."
+                + (_NOT_TRADING if self.is_trading else "Leave that time out.")
             )
         return steps
 
@@ -191,11 +208,13 @@ class ListedCalendar:
         places = weekdays.get_indexer(later)
         if (places < 0).any():
             return self  # `locate` names the date
-        if not observed:
+        if observed:
+            later = with_long_closures(self.dates[-1:].append(later))[1:]
+        else:
             span = len(pd.date_range(self.dates[0], self.dates[-1], freq=self.offset))
             gap = 0 if places[0] == 1 and span > len(self.dates) else places[0]
             dense = 3 * (len(weekdays) - places[0] - len(later)) <= len(later)
-            later = weekdays[:gap].append(later) if dense else weekdays
+            later = weekdays[:gap].append(with_long_closures(later)) if dense else weekdays
         return replace(self, dates=self.dates.append(later))
 
     def label(self, steps: Integers) -> pd.Index:

@@ -2,10 +2,12 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 import pandas as pd
 from pandas import offsets
+from pandas.tseries.frequencies import to_offset
 
 from tsestimators.numerics import Integers
 from tsestimators.series._calendar import (
@@ -14,6 +16,7 @@ from tsestimators.series._calendar import (
     RegularCalendar,
     ticks_of,
     wall_clock,
+    with_long_closures,
 )
 from tsestimators.series._errors import TimeError, describe
 
@@ -26,17 +29,19 @@ _MONTHLY = {
     offsets.YearBegin: (12, 1),
     offsets.YearEnd: (12, 31),
 }
+# Offsets that are recognised even where some of their steps are absent
+_BUSINESS_OFFSETS = tuple(map(to_offset, ("BME", "BMS", "BQE", "BQS", "SME", "SMS", "bh")))
 
 
 def find_calendar(times: pd.Index, name: str) -> tuple[Calendar, Integers]:
     """Return the calendar and the step of each time, the first being 0."""
-    consecutive = np.arange(len(times))
     if isinstance(times, pd.PeriodIndex):
         return _of_periods(times)
     if not isinstance(times, pd.DatetimeIndex | pd.TimedeltaIndex):
         return _of_integers(times, name)
-    if times.freq is not None and times.freq.n > 0:
-        return _of_frequency(times, times.freq), consecutive
+    # A plain DateOffset does not say what kind of step it is, so that is inferred like any other.
+    if times.freq is not None and times.freq.n > 0 and type(times.freq) is not pd.DateOffset:
+        return _of_frequency(times, times.freq), np.arange(len(times))
     if len(times) == 1:
         raise TimeError(
             f"{name} has only the time {describe(times[0])}, which does not tell how long a step "
@@ -44,11 +49,11 @@ def find_calendar(times: pd.Index, name: str) -> tuple[Calendar, Integers]:
         )
     for calendar, steps in _regular_candidates(times):
         if calendar.scale == "day" and _is_trading(ticks_of(times, "day")):
-            return ListedCalendar(times, offsets.BDay(), times.dtype, True), consecutive
+            return _of_trading_days(times, times.dtype)
         if steps[-1] >= len(times) > 2 and calendar.scale != "month":
-            inferred = pd.infer_freq(times)  # such as business months or business hours
-            if inferred is not None:
-                return _of_frequency(times, pd.tseries.frequencies.to_offset(inferred)), consecutive
+            listed = _of_business_offset(times)
+            if listed is not None:
+                return listed
         if _is_mostly_consecutive(steps):
             return replace(calendar, freq=_frequency_of(calendar, times[0])), steps
     raise _irregular(times, name)
@@ -75,10 +80,46 @@ def _is_trading(days: Integers) -> bool:
     return _is_mostly_consecutive(5 * (weeks - weeks[0]) + weekdays - weekdays[0])
 
 
+def _of_trading_days(days: pd.DatetimeIndex, dtype: Any) -> tuple[Calendar, Integers]:
+    dates = with_long_closures(days)
+    return ListedCalendar(dates, offsets.BDay(), dtype, True), dates.searchsorted(days)
+
+
+def _of_business_offset(times: pd.Index) -> tuple[Calendar, Integers] | None:
+    """Return a calendar such as business months or hours, if the times follow one."""
+    inferred = pd.infer_freq(times)
+    if inferred is not None:
+        return _of_frequency(times, to_offset(inferred)), np.arange(len(times))
+    for offset in _BUSINESS_OFFSETS if isinstance(times, pd.DatetimeIndex) else ():
+        if all(offset.is_on_offset(time) for time in times[:50]):
+            dates = pd.date_range(times[0], times[-1], freq=offset, unit=times.unit)
+            steps = dates.get_indexer(times).astype(np.int64)
+            # Hours within a single day say nothing about nights.
+            spans_days = times[0].date() < times[-1].date()
+            if spans_days and (steps >= 0).all() and _is_mostly_consecutive(steps):
+                return ListedCalendar(dates, offset, times.dtype, False), steps
+    return None
+
+
+def _spells_dates(ticks: Integers) -> bool:
+    """Return whether integers look like years followed by a quarter, month, week or day."""
+    for base in (10, 100, 1000, 10_000):
+        years = ticks // base
+        jumps = np.diff(ticks)[np.diff(years) > 0]
+        if 1800 <= years[0] < years[-1] <= 2200 and (jumps > np.diff(ticks).min()).all():
+            return True
+    return False
+
+
 def _of_integers(times: pd.Index, name: str) -> tuple[Calendar, Integers]:
     ticks = times.to_numpy()
     step, steps = _spacing(ticks)
-    # Dates written as 202401, 202402, ... leave out most integers and must not pass as gaps.
+    if steps[-1] >= len(steps) and _spells_dates(ticks):
+        raise TimeError(
+            f"The index of {name} seems to hold dates written as integers, such as {ticks[0]}, "
+            "which jump at each new year. Convert it with pd.to_datetime(index, format=...), or "
+            "count the rows as consecutive steps with reset_index(drop=True)."
+        )
     if not _is_mostly_consecutive(steps) or steps[-1] >= 2 * len(steps) + 2:
         raise _irregular(times, name)
     return RegularCalendar("integer", int(ticks[0]), step, times.dtype), steps
@@ -88,8 +129,7 @@ def _of_periods(times: pd.PeriodIndex) -> tuple[Calendar, Integers]:
     ticks = times.asi8
     step, steps = _spacing(ticks, times.freq.n)
     if times.freqstr == "D" and _is_trading(ticks):
-        calendar = ListedCalendar(times.to_timestamp(), offsets.BDay(), times.dtype, True)
-        return calendar, np.arange(len(times))
+        return _of_trading_days(times.to_timestamp(), times.dtype)
     if len(times) < 3 or not _is_mostly_consecutive(steps):
         step = int(np.gcd(step, times.freq.n))
     return RegularCalendar("period", int(ticks[0]), step, times.dtype), (ticks - ticks[0]) // step
@@ -159,7 +199,7 @@ def _frequency_of(calendar: RegularCalendar, first: pd.Timestamp) -> offsets.Bas
         return offsets.Day(step) if step % 7 else offsets.Week(step // 7, weekday=first.weekday())
     if calendar.scale == "wall":
         return None
-    return pd.tseries.frequencies.to_offset(pd.Timedelta(step, first.unit))
+    return to_offset(pd.Timedelta(step, first.unit))
 
 
 def _irregular(times: pd.Index, name: str) -> TimeError:

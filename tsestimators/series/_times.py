@@ -30,6 +30,15 @@ def read_index(index: pd.Index, name: str) -> pd.Index:
                 "Fill it in or drop the row."
             )
     level = index.levels[-1]
+    if (
+        not isinstance(level, _TIME_INDEXES)
+        and isinstance(index.levels[0], _TIME_INDEXES)
+        and index.levels[0].size > level.size
+    ):
+        raise DataTypeError(
+            f"The index of {name} has its times in the first level, but a panel has the levels "
+            "(series, time). Reorder them with swaplevel or reorder_levels."
+        )
     if isinstance(level, _TIME_INDEXES) or level.dtype == np.int64:
         return index
     index = index.remove_unused_levels()
@@ -98,6 +107,11 @@ def _from_text(entries: list[str], name: str) -> pd.Index:
         )
     if pattern is _ISO_PERIODS["Q"]:
         return pd.PeriodIndex([entry.replace("-", "") for entry in entries], freq="Q")
+    if len(zones) > 1:
+        local = [match.string[: match.start("zone")].strip() for match in matches if match]
+        if len({entry[11:] for entry in local}) == 1:
+            # Days or months across a clock change: the local dates are regular, UTC is not.
+            entries, zones = local, set()
     dates = pd.to_datetime(entries, format="ISO8601", utc=len(zones) > 1, errors="coerce")
     if dates.hasnans:
         raise _unreadable(entries, int(dates.isna().argmax()), name)

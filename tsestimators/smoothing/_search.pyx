@@ -334,7 +334,9 @@ cdef class SmoothingSearch(Objective):
         cdef double found, best = INFINITY
         cdef bint converged = False, exact = False
         with nogil:
-            memcpy(self.unknowns + SEASONS + m, &coefficients[0], self.n_regressors * sizeof(double))
+            memcpy(
+                self.unknowns + SEASONS + m, &coefficients[0], self.n_regressors * sizeof(double)
+            )
             self._remove_regression()
             if isnan(self.template[SEASONS]):
                 seasonal_pattern(&self.r, self.adjusted, self.n, self.n, self.pattern, self.work)
