@@ -182,8 +182,8 @@ class ListedCalendar:
         """Return the steps at which the times lie; all earlier times count as step -1."""
         dates = self._as_dates(times, name)
         known = self._through(dates.max()) if len(dates) else self.dates
-        steps = known.get_indexer(dates).astype(np.int64)
-        off = (steps < 0) & (dates > self.dates[0])
+        steps = known.searchsorted(dates, side="right").astype(np.int64) - 1
+        off = (steps >= 0) & (known[steps] != dates)
         if off.any():
             raise TimeError(
                 f"{name} has the time {describe(times[int(off.argmax())])}, which is neither in "
@@ -211,8 +211,9 @@ class ListedCalendar:
         if observed:
             later = with_long_closures(self.dates[-1:].append(later))[1:]
         else:
-            span = len(pd.date_range(self.dates[0], self.dates[-1], freq=self.offset))
-            gap = 0 if places[0] == 1 and span > len(self.dates) else places[0]
+            first, last = wall_clock(self.dates[[0, -1]]).astype("M8[D]")
+            has_holidays = np.busday_count(first, last) >= len(self.dates)
+            gap = 0 if places[0] == 1 and has_holidays else places[0]
             dense = 3 * (len(weekdays) - places[0] - len(later)) <= len(later)
             later = weekdays[:gap].append(with_long_closures(later)) if dense else weekdays
         return replace(self, dates=self.dates.append(later))
