@@ -33,12 +33,16 @@ searches = {
 
 print("Mean absolute percentage error on 1960, which the searches have not seen")
 for name, search in searches.items():
-    error = mean_absolute_percentage_error(test, search.fit(train).predict(year))
-    print(f"  {name:<22}{error:5.1%}   {search.best_params_}")
+    score = mean_absolute_percentage_error(test, search.fit(train).predict(year))
+    print(f"  {name:<22}{score:5.1%}   {search.best_params_}")
 print(f"  {'1959 repeated':<22}{mean_absolute_percentage_error(test, train[-12:]):5.1%}")
 
-ax = searches["Holt-Winters"].best_forecaster_.plot_forecast(year, history=48)
-ax.plot(test.to_timestamp(), "o", color="C3", markersize=3.5, label="held out", zorder=4)
-ax.legend()
-ax.figure.savefig("airline_forecast.png", dpi=120)
-print("Saved the fan chart as airline_forecast.png")
+try:
+    ax = searches["Holt-Winters"].best_forecaster_.plot_forecast(year, history=48)
+except ImportError as error:
+    print(f"No fan chart. {error}")
+else:
+    ax.plot(test.to_timestamp(), "o", color="C3", markersize=3.5, label="held out", zorder=4)
+    ax.legend()
+    ax.figure.savefig("airline_forecast.png", dpi=120)
+    print("Saved the fan chart as airline_forecast.png")

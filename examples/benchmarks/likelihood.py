@@ -12,6 +12,8 @@ import numpy as np
 from statsmodels.tsa.exponential_smoothing.ets import ETSModel
 from statsmodels.tsa.statespace.sarimax import SARIMAX
 
+import tsestimators as ts
+
 ARIMA_ORDERS = [
     ((0, 1, 1), (0, 1, 1)),
     ((1, 1, 1), (0, 0, 0)),
@@ -68,8 +70,6 @@ def peer_logliks(family, kind, specification):
 
 
 def own_logliks(family, kind, specification):
-    import tsestimators as ts
-
     sp = m3.PERIODS[kind]
     if family == "ARIMA":
         order, seasonal = specification
