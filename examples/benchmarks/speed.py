@@ -1,7 +1,8 @@
 """Time fitting and forecasting 18 steps on M3's 1,428 monthly series, beside statsforecast.
 
-Both libraries run through their public interfaces, on one thread. Each time is the best of
---repeats runs, after a warm-up.
+Both libraries run through their public interfaces, on one thread. After a warm-up, each call is
+repeated for at least --seconds and its mean time is taken, so that both sides average over the
+machine's slow and fast moments.
 """
 
 import argparse
@@ -45,13 +46,11 @@ def runs(own, peer, series):
     }
 
 
-def best_time(function, repeats):
-    times = []
-    for _ in range(repeats):
-        start = time.perf_counter()
-        result = function()
-        times.append(time.perf_counter() - start)
-    return min(times), np.reshape(result, (-1, STEPS))
+def mean_time(function, seconds):
+    start, count = time.perf_counter(), 0
+    while count == 0 or time.perf_counter() - start < seconds:
+        result, count = function(), count + 1
+    return (time.perf_counter() - start) / count, np.reshape(result, (-1, STEPS))
 
 
 def mase(forecasts, series, held_out):
@@ -61,8 +60,8 @@ def mase(forecasts, series, held_out):
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--repeats", type=int, default=2)
-    repeats = parser.parse_args().repeats
+    parser.add_argument("--seconds", type=float, default=20)
+    seconds = parser.parse_args().seconds
     warnings.filterwarnings("ignore", module="statsforecast")
     series, held_out = m3.load("monthly")
 
@@ -78,9 +77,9 @@ def main():
             for function in functions:
                 function()
         for way, functions in runs(*pair, series).items():
-            times, forecasts = zip(*(best_time(f, repeats) for f in functions), strict=True)
+            times, forecasts = zip(*(mean_time(f, seconds) for f in functions), strict=True)
             errors = [mase(values, series, held_out) for values in forecasts]
-            cells = [f"{1000 * seconds / len(series):.3g}" for seconds in times]
+            cells = [f"{1000 * mean / len(series):.3g}" for mean in times]
             cells += [f"{times[1] / times[0]:.0f}"]
             cells += [f"{e.mean():.3f}" for e in errors] + [f"{e.max():.1f}" for e in errors]
             print(f"| {name}, {way} | {' | '.join(cells)} |", flush=True)

@@ -145,7 +145,7 @@ class HoltWinters(SmoothingForecaster):
         new season = gamma (y - new level) + (1 - gamma) season.
 
     A multiplicative season divides where these subtract it or the new level. The season is
-    updated against the new level; statsmodels and `ETS` use the old level and slope.
+    updated against the new level; statsmodels' ExponentialSmoothing uses the old level and slope.
 
     Parameters
     ----------
