@@ -5,6 +5,7 @@ import doctest
 import importlib
 import re
 import runpy
+import shutil
 import subprocess
 import sys
 
@@ -72,3 +73,12 @@ def test_quickstart(tmp_path, monkeypatch, capsys):
     errors = [float(error) for error in re.findall(r"([\d.]+)%", capsys.readouterr().out)]
     assert max(errors[:-1]) < errors[-1]  # both models beat repeating the last year
     assert (tmp_path / "airline_forecast.png").stat().st_size > 10_000
+
+
+def test_an_unbuilt_source_folder_says_so(tmp_path):
+    unbuilt = shutil.ignore_patterns("*.so", "*.pyd", "*.c")
+    shutil.copytree(ROOT / "tsestimators", tmp_path / "tsestimators", ignore=unbuilt)
+    # -S keeps an editable install from supplying the kernels; the path keeps the dependencies.
+    code = f"import sys; sys.path += {sys.path!r}; import tsestimators"
+    run = subprocess.run([sys.executable, "-S", "-c", code], cwd=tmp_path, capture_output=True)
+    assert b"pip install -e ." in run.stderr

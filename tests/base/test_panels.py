@@ -74,7 +74,7 @@ def test_hierarchies_with_several_columns():
         "cost__slope",
     ]
     assert "2002-06 to 2008-08" in str(model.summary(("south", "b", "cost")))
-    assert model.covariance_.loc["south", "b", "cost"].shape == (3, 3)
+    assert model.covariance_.sort_index().loc["south", "b", "cost"].shape == (3, 3)
     paths = model.simulate([1, 2], n_paths=4000, random_state=0)
     assert paths.index.names == ["region", "shop", "path", "month"]
     assert_allclose(paths.groupby(["region", "shop", "month"]).mean(), forecasts, rtol=0.01)

@@ -80,7 +80,7 @@ def test_input_is_neither_changed_nor_kept(forecaster):
     twin = forecaster.clone().fit(original[:80]).update(original[80:], update_params=False)
     pd.testing.assert_series_equal(y, original)
     y.iloc[:] = 1.0
-    forecaster.params_.iloc[0] = 99
-    forecaster.residuals_.iloc[:] = 0
+    for result in (forecaster.params_, forecaster.residuals_):
+        result.iloc[:] = 0
     pd.testing.assert_series_equal(forecaster.residuals_, twin.residuals_)
     pd.testing.assert_series_equal(forecaster.params_, twin.params_)

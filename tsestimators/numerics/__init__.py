@@ -1,7 +1,15 @@
 """Optimiser, lag polynomials and least squares, on arrays only. Not a public interface."""
 
+from importlib.util import find_spec
+
 import numpy as np
 from numpy.typing import NDArray
+
+if find_spec("tsestimators.numerics._optimize") is None:
+    raise ImportError(
+        f"The compiled kernels are missing from {__path__[0]}, which looks like a source folder. "
+        "Run Python from another folder, or build them there with `pip install -e .`."
+    )
 
 Floats = NDArray[np.float64]
 Integers = NDArray[np.int64]
