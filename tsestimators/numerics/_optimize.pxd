@@ -13,7 +13,6 @@ cdef class Objective:
     cdef double* curvature  # a guess at the diagonal of the Hessian
     cdef double* max_step
     cdef readonly bint converged
-    cdef readonly long n_evaluations
 
     cdef double* _block
     cdef double* _vectors

@@ -1,3 +1,2 @@
 class Objective:
     converged: bool
-    n_evaluations: int

@@ -61,7 +61,6 @@ cdef class Objective:
                 moved = self.value(x)
             x[i] = centre
             gradient[i] = (moved - value) / step if isfinite(moved) else 0
-        self.n_evaluations += self.size
 
     cdef double minimize(self, double* x, double tolerance, double rival) noexcept nogil:
         """Move x to a local minimum and return the value there.
@@ -80,7 +79,6 @@ cdef class Objective:
         cdef double slope, found, value = self.value(x)
         cdef bint fresh = True
 
-        self.n_evaluations += 1
         self.converged = False
         if not isfinite(value):
             return INFINITY
@@ -240,5 +238,4 @@ cdef class Objective:
                 trial[i] = self.lower[i]
             elif trial[i] > self.upper[i] - 1e-12:
                 trial[i] = self.upper[i]
-        self.n_evaluations += 1
         return self.value(trial)
