@@ -142,7 +142,7 @@ class FittedPanel:
             raise TimeError(
                 f"The index of {y.name} counts its {n} rows from 0, but they are not the first "
                 "rows of the data. For new rows, let the index continue that of the data, or pass "
-                "an array; to revise early ones, give the times as a list."
+                "an array; to revise early ones, spell the times out, as in index=[0, 1]."
             )
 
     def place(
