@@ -6,6 +6,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 import pytest
+from scipy.optimize import least_squares
 
 import tsestimators as ts
 from tsestimators.base import Forecaster, Transformer
@@ -15,7 +16,7 @@ PUBLIC = [getattr(ts, name) for name in ts.__all__]
 
 
 def reference(name):
-    """Return results recorded from R (r_stats, r_forecast) or Hansmann's examples (textbook)."""
+    """Return results recorded from R (r_...) or Hansmann's examples (textbook)."""
     return json.loads((ROOT / "tests" / "reference" / f"{name}.json").read_text())
 
 
@@ -83,3 +84,15 @@ def outlook(model, fh=range(1, 15), X=None):
     """Return forecasts and 90% bounds side by side, as an array."""
     bounds = model.predict_interval(fh, X).to_numpy()
     return np.column_stack([np.asarray(model.predict(fh, X)), bounds])
+
+
+def series_with_acf(correlations, n):
+    """Return n values with given sample autocorrelations, for examples that print only those."""
+
+    def errors(x):
+        x = x - x.mean()
+        products = np.correlate(x, x, "full")[n - 1 : n + len(correlations)]
+        return products / n - np.r_[1, correlations]
+
+    start = np.random.default_rng(0).standard_normal(n)
+    return least_squares(errors, start, xtol=1e-15, ftol=1e-15, gtol=1e-15).x

@@ -12,26 +12,33 @@ import sys
 import pytest
 from support import ROOT
 
-SOURCES = sorted((ROOT / "tsestimators").glob("*/*.py"))
+SOURCES = sorted((ROOT / "tsestimators").glob("*/**/*.py"))
 # A folder imports only from those in later rows. Imports inside functions are exempt.
 LAYERS = [
-    {"arima", "smoothing"},
+    {"smoothing"},
+    {"arima", "filters"},
     {"base"},
-    {"diagnostics"},
     {"plotting"},
+    {"spectral"},
+    {"diagnostics"},
     {"series"},
     {"numerics", "datasets"},
     {"_arguments", "_extras", "_limits"},
 ]
 
 
+def module_name(path):
+    return ".".join(path.relative_to(ROOT).with_suffix("").parts)
+
+
 def test_imports_point_down():
     depth = {name: row for row, names in enumerate(LAYERS) for name in names}
     for path in SOURCES:
+        own = module_name(path).split(".")[1]
         for node in ast.parse(path.read_text()).body:
             if isinstance(node, ast.ImportFrom) and node.module.startswith("tsestimators"):
                 target = node.module.split(".")[1]
-                assert target == path.parent.name or depth[target] > depth[path.parent.name], path
+                assert target == own or depth[target] > depth[own], path
 
 
 def test_fitting_imports_no_peer_and_no_extra():
@@ -47,9 +54,7 @@ def test_fitting_imports_no_peer_and_no_extra():
     "path", [p for p in SOURCES if ">>>" in p.read_text()], ids=lambda p: p.stem
 )
 def test_docstring_examples(path):
-    result = doctest.testmod(
-        importlib.import_module(f"tsestimators.{path.parent.name}.{path.stem}")
-    )
+    result = doctest.testmod(importlib.import_module(module_name(path)))
     assert result.attempted
     assert not result.failed
 
@@ -73,6 +78,15 @@ def test_quickstart(tmp_path, monkeypatch, capsys):
     errors = [float(error) for error in re.findall(r"([\d.]+)%", capsys.readouterr().out)]
     assert max(errors[:-1]) < errors[-1]  # both models beat repeating the last year
     assert (tmp_path / "airline_forecast.png").stat().st_size > 10_000
+
+
+def test_the_box_jenkins_example(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    names = runpy.run_path(str(ROOT / "examples" / "box_jenkins.py"))
+    summary = names["model"].summary()
+    assert summary.title.startswith("ARIMA(0,1,1)(0,1,1)[12]")
+    assert summary.tables["Tests of the standardised residuals"]["p-value"].min() > 0.05
+    assert (tmp_path / "airline_box_jenkins.png").stat().st_size > 10_000
 
 
 def test_an_unbuilt_source_folder_says_so(tmp_path):

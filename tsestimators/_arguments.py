@@ -49,7 +49,7 @@ def check_period(name: str, given: Any, from_index: int | None, needed: bool) ->
         return check_integer(name, given, 2 if needed else 1, MAX_PERIOD)
     if needed and not 2 <= (from_index or 1) <= MAX_PERIOD:
         raise ValueError(
-            "A seasonal model needs a period, and the index of y implies none. "
+            "A seasonal method needs a period, and the index of the series implies none. "
             f"Set {name} to the number of steps in a cycle, such as 12 for monthly data."
         )
     return from_index or 1
@@ -70,6 +70,13 @@ def check_n_jobs(value: Any) -> None:
         raise ValueError(
             f"n_jobs must be None, a positive integer, or -1 for all cores, but is {value!r}."
         )
+
+
+def check_probability(name: str, value: Any) -> float:
+    """Return one number strictly between 0 and 1."""
+    if not (isinstance(value, Real) and 0 < float(value) < 1):
+        raise ValueError(f"{name} must be a probability between 0 and 1, but is {value!r}.")
+    return float(value)
 
 
 def check_probabilities(name: str, value: Any) -> list[float]:
@@ -95,3 +102,18 @@ def check_random_state(value: Any) -> np.random.Generator:
             "random_state must be None, an integer from 0 on, or a NumPy generator, but is "
             f"{value!r}."
         ) from None
+
+
+def check_numbers(
+    name: str, value: Any, low: float = -math.inf, high: float = math.inf
+) -> np.ndarray:
+    """Return one finite number within the limits, or any number of them, as a new vector."""
+    entries = value if np.iterable(value) and not isinstance(value, str | Mapping) else [value]
+    return np.array([check_number(f"Each entry of {name}", x, low, high) for x in entries], float)
+
+
+def check_frequencies(value: Any, default_count: int) -> np.ndarray:
+    """Return the given frequencies in cycles per step, or else an even grid from 0 to 1/2."""
+    if value is None:
+        return np.linspace(0, 0.5, default_count)
+    return check_numbers("frequencies, in cycles per step,", value, 0, 0.5)

@@ -7,7 +7,6 @@ machine's slow and fast moments.
 
 import argparse
 import platform
-import time
 import warnings
 from importlib.metadata import version
 
@@ -15,6 +14,7 @@ import m3
 import numpy as np
 from statsforecast import StatsForecast, models
 from threadpoolctl import threadpool_limits
+from timing import mean_time
 
 import tsestimators as ts
 
@@ -46,13 +46,6 @@ def runs(own, peer, series):
     }
 
 
-def mean_time(function, seconds):
-    start, count = time.perf_counter(), 0
-    while count == 0 or time.perf_counter() - start < seconds:
-        result, count = function(), count + 1
-    return (time.perf_counter() - start) / count, np.reshape(result, (-1, STEPS))
-
-
 def mase(forecasts, series, held_out):
     scales = np.array([np.abs(y[12:] - y[:-12]).mean() for y in series])
     return np.abs(forecasts - held_out).mean(axis=1) / scales
@@ -78,7 +71,9 @@ def main():
                 function()
         for way, functions in runs(*pair, series).items():
             times, forecasts = zip(*(mean_time(f, seconds) for f in functions), strict=True)
-            errors = [mase(values, series, held_out) for values in forecasts]
+            errors = [
+                mase(np.reshape(values, (-1, STEPS)), series, held_out) for values in forecasts
+            ]
             cells = [f"{1000 * mean / len(series):.3g}" for mean in times]
             cells += [f"{times[1] / times[0]:.0f}"]
             cells += [f"{e.mean():.3f}" for e in errors] + [f"{e.max():.1f}" for e in errors]

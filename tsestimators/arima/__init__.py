@@ -1,5 +1,7 @@
-"""Seasonal ARIMA models and regression with ARIMA errors."""
+"""ARIMA models and processes."""
 
+from tsestimators.arima._beveridge_nelson import BeveridgeNelson
 from tsestimators.arima._estimator import ARIMA
+from tsestimators.arima._process import ArmaProcess
 
-__all__ = ["ARIMA"]
+__all__ = ["ARIMA", "ArmaProcess", "BeveridgeNelson"]

@@ -1,15 +1,20 @@
 """The ARIMA forecaster."""
 
+from __future__ import annotations
+
 from collections.abc import Mapping, Sequence
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
 
-from tsestimators._arguments import check_choice
 from tsestimators.arima._model import ArimaMethod
+from tsestimators.arima._process import ArmaProcess
 from tsestimators.arima._specification import specify
 from tsestimators.base import Forecaster
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
 
 
 class ARIMA(Forecaster):
@@ -34,10 +39,13 @@ class ARIMA(Forecaster):
         "auto" gives a mean if nothing is differenced, and no constant otherwise. True gives a
         mean or, after one difference, a drift. "drift" without any difference gives both, a
         linear trend. The mean is that of the series, not an intercept; the drift is per step.
-    method : {"ml", "css"}, default="ml"
-        The exact Gaussian likelihood, or conditional least squares, which takes the first
-        p + sP differences as given and earlier shocks as zero. Its criteria compare only models
-        with the same p + sP.
+    method : str, default="ml"
+        "ml" is the exact Gaussian likelihood. "css" is conditional least squares, which takes
+        the first p + sP differences as given and earlier shocks as zero; its criteria compare
+        only models with the same p + sP. "backcast" is unconditional least squares. The others
+        need no search, but take no seasonal or fixed ARMA coefficients and no gaps:
+        "yule_walker" and "burg" for autoregressions, and "least_squares", "hannan_rissanen" and
+        "moments" for any ARMA model. docs/arima.md defines them.
     fixed : dict, optional
         Values to hold, by their names in `params_`, such as {"ar2": 0, "mean": 10}.
     n_jobs : int, optional
@@ -49,7 +57,7 @@ class ARIMA(Forecaster):
         ar1, ..., ma1, ..., sar1, ..., sma1, ..., mean, drift, the columns of X, and sigma2.
     ar_roots_, ma_roots_ : numpy.ndarray, or Series of them for a panel
         The roots in B, with the seasonal factors multiplied out.
-    loglik_, aic_, aicc_, bic_, converged_, sp_, fitted_values_, residuals_, components_
+    loglik_, aic_, aicc_, bic_, hq_, converged_, sp_, fitted_values_, residuals_, components_
         As for every forecaster. The components are "regression" and "noise", which is u.
 
     Examples
@@ -85,21 +93,53 @@ class ARIMA(Forecaster):
         super().__init__()
 
     def _method(self, index_period: int | None, regressors: tuple[str, ...]) -> ArimaMethod:
-        conditional = check_choice("method", self.method, {"ml": False, "css": True})
         spec = specify(
             self.order, self.seasonal_order, self.constant, self.fixed, index_period, regressors
         )
-        return ArimaMethod(spec, conditional)
+        return ArimaMethod(spec, self.method)
 
     @property
     def ar_roots_(self) -> np.ndarray | pd.Series:
         """The roots of the AR polynomial without the differences, the smallest first."""
-        return self._per_model(lambda model: model.roots("ar"), "ar_roots")
+        return self._per_model(lambda model: model.process().ar_roots, "ar_roots")
 
     @property
     def ma_roots_(self) -> np.ndarray | pd.Series:
         """The roots of the MA polynomial, the smallest first."""
-        return self._per_model(lambda model: model.roots("ma"), "ma_roots")
+        return self._per_model(lambda model: model.process().ma_roots, "ma_roots")
+
+    def to_process(self, series: Any = None) -> ArmaProcess:
+        """Return the fitted process of the noise u, for its correlations, weights and spectrum.
+
+        Parameters
+        ----------
+        series : label, optional
+            Which series of a panel to take.
+
+        Returns
+        -------
+        ArmaProcess
+        """
+        return self._model_of(series).process()
+
+    def plot_roots(self, *, series: Any = None, ax: Axes | None = None) -> Axes:
+        """Plot the inverse AR and MA roots in the unit circle.
+
+        An AR root near 1 asks for a difference, an MA root near 1 betrays one too many, and an AR
+        root beside an MA root can be cancelled.
+
+        Parameters
+        ----------
+        series : label, optional
+            Which series of a panel to show.
+        ax : matplotlib axes, optional
+            Where to draw; by default in a new figure.
+
+        Returns
+        -------
+        matplotlib.axes.Axes
+        """
+        return self.to_process(series).plot_roots(ax=ax)
 
     @classmethod
     def get_test_params(cls, parameter_set: str = "default") -> list[dict[str, Any]]:

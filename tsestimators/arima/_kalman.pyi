@@ -7,6 +7,7 @@ def kalman_filter(
     y: Floats,
     state: Floats | None = None,
     covariance: Floats | None = None,
+    state_sums: Floats | None = None,
 ) -> tuple[Floats, Floats, Floats, Floats, bool]: ...
 def extrapolate(ar: Floats, differences: Floats, state: Floats, steps: int) -> Floats: ...
 def forecast_variances(

@@ -193,19 +193,24 @@ cdef class KalmanFilter:
 
 def kalman_filter(
     const double[::1] ar, const double[::1] ma, const double[::1] differences,
-    const double[::1] y, const double[::1] state=None, const double[::1] covariance=None
+    const double[::1] y, const double[::1] state=None, const double[::1] covariance=None,
+    double[::1] state_sums=None
 ):
     """Filter y from a given state and packed covariance, or else from the diffuse start.
 
     Return the predictions, their variances, the next state and its covariance, and whether
     that state is free of the diffuse start. Predictions that depend on it are NaN.
+    `state_sums` receives the sum of the state's elements after each step.
     """
+    cdef bint with_sums = state_sums is not None
+    if with_sums and state_sums.shape[0] != y.shape[0]:
+        raise ValueError("state_sums needs one place per step.")
     if differences.shape[0] == 0:
         raise ValueError("The differencing polynomial needs its leading 1.")
     cdef KalmanFilter kalman = KalmanFilter(
         ar.shape[0], ma.shape[0], differences.shape[0] - 1, 1
     )
-    cdef Py_ssize_t t, n = y.shape[0], r = kalman.size, packed = r * (r + 1) // 2
+    cdef Py_ssize_t i, t, n = y.shape[0], r = kalman.size, packed = r * (r + 1) // 2
     if not kalman.start(&ar[0], ar.shape[0], &ma[0], ma.shape[0], &differences[0]):
         raise ValueError("The autoregressive part is not stationary.")
     if state is not None:
@@ -222,6 +227,10 @@ def kalman_filter(
             out[n + t] = kalman.step(&y[t], 0, &out[t])
             if out[n + t] == INFINITY:
                 out[t] = out[n + t] = NAN
+            if with_sums:
+                state_sums[t] = 0
+                for i in range(r):
+                    state_sums[t] += kalman.states[i]
         memcpy(&end[0], kalman.states, r * sizeof(double))
         memcpy(&end[r], kalman.covariance, packed * sizeof(double))
     # A direction that has died away before an observation could fix it no longer matters.

@@ -7,6 +7,7 @@ cdef class ArmaLikelihood:
     cdef const double[::1] differences
     cdef bint conditional
     cdef public double variance  # of the shocks, or 0 to concentrate it out
+    cdef public bint squares_only  # leave the determinant out, for unconditional least squares
     cdef KalmanFilter kalman
     cdef double* block
     cdef double* ar

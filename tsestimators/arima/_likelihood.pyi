@@ -2,6 +2,7 @@ from tsestimators.numerics import Floats
 
 class ArmaLikelihood:
     variance: float
+    squares_only: bool
     n_used: int
     squares: float
     log_determinant: float

@@ -76,10 +76,11 @@ cdef class ArmaLikelihood:
         self.squares = regress_last(
             self.innovations, self.n_columns, self.n, self.triangle, self.coefficients
         )
+        cdef double determinant = 0 if self.squares_only else self.log_determinant
         if self.variance > 0:
-            return 0.5 * (self.squares / self.variance + self.log_determinant)
+            return 0.5 * (self.squares / self.variance + determinant)
         # The data are standardised, so the floor only ends the search on an exact fit.
-        return 0.5 * (self.n_used * log(self.squares / self.n_used + 1e-28) + self.log_determinant)
+        return 0.5 * (self.n_used * log(self.squares / self.n_used + 1e-28) + determinant)
 
     cdef bint whiten(self) noexcept nogil:
         if self.kalman is not None:

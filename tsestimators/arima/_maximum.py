@@ -10,6 +10,7 @@ import math
 
 import numpy as np
 
+from tsestimators.arima._methods import Estimator
 from tsestimators.arima._sample import Sample
 from tsestimators.arima._search import ArmaSearch
 from tsestimators.arima._specification import FACTORS, ArimaSpecification
@@ -32,14 +33,15 @@ def fixed_starts(spec: ArimaSpecification) -> Floats:
 
 
 def maximize(
-    spec: ArimaSpecification, conditional: bool, sample: Sample, starts: Floats
+    spec: ArimaSpecification, estimator: Estimator, sample: Sample, starts: Floats
 ) -> tuple[ArmaSearch, Floats, bool]:
     """Return the search, its best point, and whether it converged there."""
 
     def search_over(template: Floats, degrees: tuple[int, ...]) -> ArmaSearch:
         search = ArmaSearch(
-            sample.data, template, degrees, spec.period, sample.differences, conditional
+            sample.data, template, degrees, spec.period, sample.differences, estimator.conditional
         )
+        search.likelihood.squares_only = estimator.name == "backcast"
         if sample.scale and "sigma2" in spec.fixed:
             search.likelihood.variance = spec.fixed["sigma2"] / sample.scale**2
         return search

@@ -8,13 +8,17 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
+from tsestimators.arima._direct import Estimates, estimate_directly
 from tsestimators.arima._kalman import extrapolate, forecast_variances, kalman_filter
 from tsestimators.arima._likelihood import ArmaLikelihood
 from tsestimators.arima._maximum import fixed_starts, maximize
-from tsestimators.arima._sample import prepare
+from tsestimators.arima._methods import Estimator, choose_estimator
+from tsestimators.arima._paths import paths_from
+from tsestimators.arima._process import ArmaProcess, factor_roots
+from tsestimators.arima._sample import Sample, prepare
 from tsestimators.arima._search import expand
 from tsestimators.arima._specification import FACTORS, ArimaSpecification
-from tsestimators.base._model import Draw, Filtered, FittedModel, Method, SeriesError
+from tsestimators.base._model import Draw, Filtered, FittedModel, Method, SeriesError, observed_span
 from tsestimators.base._persistence import saved
 from tsestimators.numerics import Floats
 from tsestimators.numerics._information import covariance_from, hessian
@@ -23,13 +27,15 @@ from tsestimators.numerics._information import covariance_from, hessian
 @saved
 @dataclass(frozen=True, slots=True, eq=False)
 class ArimaMethod(Method):
-    """A specification with its estimator: exact likelihood or conditional least squares."""
+    """A specification with its estimator."""
 
     spec: ArimaSpecification
-    conditional: bool
+    estimator_name: str
+    estimator: Estimator = field(init=False)
     starts: Floats = field(init=False)
 
     def __post_init__(self) -> None:
+        object.__setattr__(self, "estimator", choose_estimator(self.estimator_name, self.spec))
         object.__setattr__(self, "starts", fixed_starts(self.spec))
 
     @property
@@ -42,7 +48,7 @@ class ArimaMethod(Method):
 
     @property
     def title(self) -> str:
-        return self.spec.title + (" by conditional least squares" if self.conditional else "")
+        return self.spec.title + (f" by {self.estimator.title}" if self.estimator.title else "")
 
     @property
     def period(self) -> int:
@@ -52,31 +58,35 @@ class ArimaMethod(Method):
         """Return the AR and MA coefficients and the differences, as the filter takes them."""
         spec = self.spec
         ar, ma = expand(coefficients, spec.degrees, spec.period)
-        if not self.conditional:
+        if not self.estimator.conditional:
             return ar, ma, spec.differences
         # Conditional estimates say nothing about the first values: near a unit root the mean can
         # lie arbitrarily far from them. So the AR part starts as diffusely as a difference does.
         return ar[:0], ma, np.convolve(np.r_[1.0, -ar], spec.differences)
 
+    def _estimate(self, sample: Sample) -> Estimates:
+        if self.estimator.formula is not None and sample.scale:
+            return estimate_directly(self.spec, self.estimator, sample)
+        search, point, converged = maximize(self.spec, self.estimator, sample, self.starts)
+        return Estimates(*search.estimates(point), search.likelihood, None, converged)
+
     def fit(self, y: Floats, X: Floats | None) -> ArimaModel:
         spec = self.spec
-        sample = prepare(spec, self.conditional, y, X)
+        sample = prepare(spec, self.estimator, y, X)
         sigma2 = spec.fixed.get("sigma2")
-        search, point, converged = maximize(spec, self.conditional, sample, self.starts)
-        likelihood = search.likelihood
-        coefficients, correction = search.estimates(point)
+        coefficients, correction, sums, variance, converged = self._estimate(sample)
 
         regression = spec.given[len(spec.places) : -1]
         if len(correction):
             regression = regression.copy()
             regression[np.isnan(regression)] = sample.least_squares + sample.jacobian @ correction
-        n, squares = likelihood.n_used, likelihood.squares * sample.scale**2
+        n, squares = sums.n_used, sums.squares * sample.scale**2
         if sigma2 is None:
-            sigma2 = squares / n
+            sigma2 = squares / n if variance is None else variance * sample.scale**2
         loglik = math.inf
         if sigma2 > 0:
             deviance = n * math.log(2 * math.pi * sigma2) + squares / sigma2
-            loglik = -(deviance + likelihood.log_determinant) / 2
+            loglik = -(deviance + sums.log_determinant) / 2
 
         noise = y - regression @ spec.design(0, len(y), X) if len(regression) else y
         _, _, state, covariance, resolved = kalman_filter(
@@ -117,40 +127,36 @@ class ArimaModel(FittedModel):
     def n_dynamic(self) -> int:
         return int(np.isnan(self.method.spec.template).sum())
 
-    def roots(self, kind: str) -> np.ndarray:
-        """Return the roots of the "ar" or "ma" polynomial, the smallest first."""
-        period = self.method.spec.period
-        by_factor = self._factor_roots()
-        turns = np.exp(2j * np.pi * np.arange(period) / period)
-        seasonal = np.outer(by_factor["s" + kind] ** (1 / period), turns)
-        roots = np.concatenate([by_factor[kind], seasonal.ravel()])
-        return roots[np.argsort(np.abs(roots), kind="stable")]
-
-    def _factor_roots(self) -> dict[str, np.ndarray]:
-        roots = {}
-        for name, factor in zip(FACTORS, self.method.spec.factors(self.coefficients), strict=True):
-            inverse = np.roots(np.r_[1.0, -factor if name.endswith("ar") else factor])
-            roots[name] = 1 / inverse[inverse != 0].astype(complex)
-        return roots
+    def process(self) -> ArmaProcess:
+        """Return the process of the noise."""
+        spec = self.method.spec
+        ar, ma, seasonal_ar, seasonal_ma = spec.factors(self.coefficients)
+        return ArmaProcess(
+            ar, ma, d=spec.d, seasonal_ar=seasonal_ar, seasonal_ma=seasonal_ma,
+            seasonal_d=spec.seasonal_d, sp=spec.period, sigma2=self.sigma2,
+        )  # fmt: skip
 
     def on_boundary(self) -> list[str]:
         spec = self.method.spec
         return [
-            f"{factor}{lag}"
-            for (factor, roots), lags in zip(self._factor_roots().items(), spec.lags, strict=True)
-            if (np.abs(roots) ** max(lags, default=1) < 1.001).any()
+            f"{name}{lag}"
+            for name, factor, lags in zip(
+                FACTORS, spec.factors(self.coefficients), spec.lags, strict=True
+            )
+            if (np.abs(factor_roots(factor, name[-2:])) ** max(lags, default=1) < 1.001).any()
             for lag in lags
-            if f"{factor}{lag}" not in spec.fixed
+            if f"{name}{lag}" not in spec.fixed
         ]
 
     def covariance(self, y: Floats, X: Floats | None) -> Floats:
-        spec = self.method.spec
-        sample = prepare(spec, self.method.conditional, y, X)
-        if not sample.scale or not self.sigma2:
+        spec, estimator = self.method.spec, self.method.estimator
+        sample = prepare(spec, estimator, y, X)
+        # The information bounds the variance of any estimator, but only efficient ones reach it.
+        if not (sample.scale and self.sigma2 and (estimator.is_efficient or not spec.degrees[1])):
             return np.full((len(spec.names),) * 2, np.nan)
         ar, ma = expand(self.coefficients, spec.degrees, spec.period)
         likelihood = ArmaLikelihood(
-            sample.data, len(ar), len(ma), sample.differences, self.method.conditional
+            sample.data, len(ar), len(ma), sample.differences, estimator.conditional
         )
         free_lags, estimated = np.isnan(spec.template), np.isnan(spec.given)
         n_arma, n_terms = self.n_dynamic, len(sample.least_squares)
@@ -225,21 +231,20 @@ class ArimaModel(FittedModel):
         return self.sigma2 * forecast_variances(*polynomials, self.state_covariance, steps)
 
     def simulate(self, steps: int, X: Floats | None, draw: Draw) -> Floats:
-        from scipy.signal import lfilter  # slow to import
-
-        ar, ma, differences = self.method.polynomials(self.coefficients)
-        size = len(self.state)
-        loading = np.r_[1.0, ma, np.zeros(size - len(ma) - 1)]
-        # Beside the next shock, the state's covariance holds what the data left open.
-        unresolved = -np.outer(loading, loading)
-        unresolved[np.triu_indices(size)] += self.state_covariance
-        values, vectors = np.linalg.eigh(unresolved, UPLO="U")
-        root = vectors[:, values > 1e-12] * np.sqrt(values[values > 1e-12])
-        start = root @ draw(root.shape[1])
-
-        drive = lfilter(np.r_[1.0, ma], [1.0, 0.0], draw(steps), axis=0)
-        drive[:size] += start[:steps]
-        integrated = np.convolve(np.r_[1.0, -ar], differences)
-        paths = lfilter([math.sqrt(self.sigma2)], np.r_[integrated, 0.0], drive, axis=0)
+        polynomials = self.method.polynomials(self.coefficients)
+        paths = paths_from(*polynomials, self.state_covariance, steps, draw)
+        paths *= math.sqrt(self.sigma2)
         paths += self.forecast(steps, X)[:, None]
         return paths
+
+    def long_run_levels(self, y: Floats) -> Floats:
+        """Return the limit of the forecasts from each step, less the drift still to come.
+
+        The model must have one ordinary difference and no regressors. The forecasts are the power
+        series of state(B) / (ar(B) (1 - B)), so they tend to state(1) / ar(1).
+        """
+        ar, ma, differences = self.method.polynomials(self.coefficients)
+        effects, levels = self._effects(0, len(y), None), np.full(len(y), np.nan)
+        own = slice(observed_span(y)[0], None)
+        kalman_filter(ar, ma, differences, (y - effects)[own], state_sums=levels[own])
+        return levels / (1 - ar.sum()) + effects

@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from tsestimators.arima._likelihood import ArmaLikelihood
+from tsestimators.arima._methods import Estimator
 from tsestimators.arima._specification import ArimaSpecification
 from tsestimators.base._model import (
     SeriesError,
@@ -32,10 +33,17 @@ class Sample(NamedTuple):
     jacobian: Floats  # from coefficients of the rows to those of the regression terms
 
 
-def prepare(spec: ArimaSpecification, conditional: bool, y: Floats, X: Floats | None) -> Sample:
+def prepare(spec: ArimaSpecification, estimator: Estimator, y: Floats, X: Floats | None) -> Sample:
     """Return the sample for a series, or refuse one that cannot identify the model."""
     first, stop, count = observed_span(y)
+    conditional = estimator.conditional
     require_observations(count, _observations_needed(spec, conditional))
+    if count < stop - first and estimator.formula is not None:
+        raise SeriesError(
+            f"method={estimator.name!r} needs consecutive observations, but a value is missing. "
+            "Fill it in, or use method='ml'.",
+            first + int(np.isnan(y[first:]).argmax()),
+        )
     given = spec.given[len(spec.places) : -1]
     data = y[None, first:stop]
     names: list[str] = []

@@ -19,6 +19,7 @@ from tsestimators._arguments import (
 from tsestimators._limits import MAX_DIFFERENCES, MAX_LAG, MAX_ORDER
 from tsestimators.base._persistence import saved
 from tsestimators.numerics import Floats, Integers
+from tsestimators.numerics._lag_operators import difference_polynomial
 
 FACTORS = ("ar", "ma", "sar", "sma")
 Lags = tuple[int, ...]
@@ -53,17 +54,13 @@ class ArimaSpecification:
         places = np.array([sum(degrees[:factor]) + lag - 1 for factor, lag in terms], np.int64)
         template = np.zeros(sum(degrees))
         template[places] = given[: len(terms)]
-        differences = np.ones(1)
-        for lag in self.difference_lags:
-            padding = np.zeros(lag)
-            differences = np.append(differences, padding) - np.append(padding, differences)
         derived = {
             "degrees": degrees,
             "names": names,
             "given": given,
             "places": places,
             "template": template,
-            "differences": differences,
+            "differences": difference_polynomial(self.difference_lags),
         }
         for name, value in derived.items():
             object.__setattr__(self, name, value)
@@ -101,6 +98,17 @@ class ArimaSpecification:
         return rows
 
 
+def require_short_lags(degrees: tuple[int, ...], d: int, seasonal_d: int, period: int) -> None:
+    """Refuse a model that reaches back too far, given the degrees of its four factors."""
+    ar, ma, seasonal_ar, seasonal_ma = degrees
+    longest = max(ar + d + (seasonal_ar + seasonal_d) * period, ma + seasonal_ma * period)
+    if longest > MAX_LAG:
+        raise ValueError(
+            f"These orders reach back {longest:,} steps, and the limit is {MAX_LAG:,}. Lower the "
+            "orders or the period, or describe a long season by sines and cosines in X."
+        )
+
+
 def specify(
     order: Any,
     seasonal_order: Any,
@@ -130,13 +138,7 @@ def specify(
     given_period = rest[0] if rest and (is_seasonal or rest[0] != 0) else None
     period = check_period("the period in seasonal_order", given_period, index_period, is_seasonal)
 
-    ar, ma, seasonal_ar, seasonal_ma = (max(entry, default=0) for entry in lags)
-    longest = max(ar + d + (seasonal_ar + seasonal_d) * period, ma + seasonal_ma * period)
-    if longest > MAX_LAG:
-        raise ValueError(
-            f"These orders reach back {longest:,} steps, and the limit is {MAX_LAG:,}. Lower the "
-            "orders or the period, or describe a long season by sines and cosines in X."
-        )
+    require_short_lags(tuple(max(entry, default=0) for entry in lags), d, seasonal_d, period)
     if not (fixed is None or isinstance(fixed, Mapping) or hasattr(fixed, "to_dict")):
         raise ValueError(f"fixed must be a mapping such as {{'ar1': 0.5}}, but is {fixed!r}.")
     values = {} if fixed is None else dict(fixed)

@@ -8,19 +8,18 @@ from __future__ import annotations
 
 import warnings
 from collections.abc import Callable
-from dataclasses import dataclass, field, replace
-from typing import Any
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
 from sklearn.exceptions import ConvergenceWarning
 
+from tsestimators.base._known import KnownData
 from tsestimators.base._model import Filtered, FittedModel, Method
 from tsestimators.base._parallel import map_models
 from tsestimators.base._persistence import saved
-from tsestimators.numerics import Floats, Integers
+from tsestimators.numerics import Floats
 from tsestimators.series import History, Layout, Panel
-from tsestimators.series._calendar import require_small_gaps
 from tsestimators.series._errors import TimeError, describe
 from tsestimators.series._layout import Rows, find_layout
 from tsestimators.series._panel import assemble, merge
@@ -33,28 +32,17 @@ MethodMaker = Callable[[int | None, tuple[str, ...]], Method]
 
 @saved
 @dataclass(frozen=True, slots=True, eq=False)
-class FittedPanel:
+class FittedPanel(KnownData):
     """The models of all series, with the data behind them. A single series is a panel of one."""
 
-    layout: Layout
     regressors: tuple[str, ...]
     regressors_have_names: bool
     models: list[FittedModel]  # series by series, and within a series column by column
-    training: Panel  # what the parameters were estimated from
-    history: History  # that, and what `update` added
-    stops: Integers  # the step after the last one of each series
-    cache: dict[str, Any] = field(init=False, default_factory=dict)  # of results made on demand
 
     def tasks(self, panel: Panel) -> list[tuple[FittedModel, Floats, Floats | None]]:
         """Return each model with its part of a panel."""
         width = len(self.layout.columns)
         return [(model, *panel.series(*divmod(i, width))) for i, model in enumerate(self.models)]
-
-    def data(self) -> Panel:
-        """Return all data seen so far."""
-        if "data" not in self.cache:
-            self.cache["data"] = self.history.merged()
-        return self.cache["data"]
 
     def frames(self, layout: Layout, panel: Panel) -> tuple[pd.DataFrame, pd.DataFrame | None]:
         """Return the rows of y and X that a panel holds, sorted by series and time."""
@@ -90,17 +78,6 @@ class FittedPanel:
             )
         return match_columns(X, self.regressors, self.regressors_have_names)
 
-    def require_no_earlier(self, layout: Layout, rows: Rows, name: str) -> None:
-        """Refuse times before a series begins."""
-        early = rows.steps < self.training.starts[rows.series]
-        if early.any():
-            series = int(rows.series[early.argmax()])
-            raise TimeError(
-                f"{name} reaches back before the first time of the training data, which is "
-                f"{layout.describe(series, self.training.starts[series])}. Leave out the earlier "
-                "times, or fit on data that include them."
-            )
-
     def require_no_gaps(self, rows: Rows, name: str) -> None:
         """Refuse times that the data seen so far pass over."""
         past = rows.take(rows.steps < self.stops[rows.series])
@@ -116,50 +93,6 @@ class FittedPanel:
         """Return y with the columns used in fit. A single one may have any name."""
         names = tuple(map(str, self.layout.columns))
         return match_columns(y, names, self.layout.has_names and len(names) > 1)
-
-    def first_steps_of(self, y: Table) -> Integers:
-        """Return where rows without times begin: at the start if they repeat the training data."""
-        return self.training.starts if not y.has_times and self._repeats_start(y) else self.stops
-
-    def _repeats_start(self, y: Table) -> bool:
-        known = self.training.row_values()
-        count = min(len(known), len(y.values))
-        # A few equal values, or a run of zeros, may recur by chance.
-        telling = count == len(known) or len(np.unique(known[:count])) >= 5
-        return telling and np.array_equal(y.values[:count], known[:count], equal_nan=True)
-
-    def _require_own_times(self, y: Table, rows: Rows) -> None:
-        """Refuse a default index that would turn new rows into a revision of the first ones."""
-        index, n = y.index, len(y.index)
-        if not (
-            isinstance(index, pd.RangeIndex)
-            and index.start == 0
-            and rows.steps[-1] < self.stops[0] - 1
-        ):
-            return
-        data = self.data()
-        if (np.abs(y.values - data.values.T[data.slots_of(rows)]) > 0).any():
-            raise TimeError(
-                f"The index of {y.name} counts its {n} rows from 0, but they are not the first "
-                "rows of the data. For new rows, let the index continue that of the data, or pass "
-                "an array; to revise early ones, spell the times out, as in index=[0, 1]."
-            )
-
-    def place(
-        self, y: Table, first_steps: Integers, regressors: Floats | None = None
-    ) -> tuple[Layout, Panel]:
-        """Put further data on the calendars. Rows without times go from `first_steps` on."""
-        layout = self.layout
-        if y.has_times:
-            layout, rows = layout.rows_of(y.index, y.name, observed=True)
-            self.require_no_earlier(layout, rows, y.name)
-            self._require_own_times(y, rows)
-        else:
-            series = layout.series_of(y.index, y.name)
-            rows = Rows(series, first_steps[series] + y.index.get_level_values(-1).to_numpy())
-        panel = assemble(y, rows, layout.n_series, regressors)
-        require_small_gaps(int((panel.starts - self.stops)[panel.lengths > 0].max()), y.name)
-        return layout, panel
 
     def read_more(self, y: Table, X: Table | None) -> tuple[Layout, Panel]:
         """Put new observations and their regressors on the calendars."""
@@ -229,7 +162,7 @@ def fit_panel(
     ]
     models = _fit_models(tasks, layout, data, n_jobs)
     has_names = X is not None and X.has_names
-    return FittedPanel(layout, names, has_names, models, data, History([data], 1), data.stops)
+    return FittedPanel(layout, data, History([data], 1), data.stops, names, has_names, models)
 
 
 def _fit_models(
@@ -239,6 +172,12 @@ def _fit_models(
     n_jobs: int | None,
 ) -> list[FittedModel]:
     models = map_models(_fit, tasks, layout, data.starts, n_jobs)
+    warn_unconverged(models, layout)
+    return models
+
+
+def warn_unconverged(models: list[FittedModel], layout: Layout) -> None:
+    """Warn once for all fits that did not converge."""
     stuck = [i for i, model in enumerate(models) if not model.converged]
     if stuck:
         labels = layout.model_index
@@ -249,9 +188,8 @@ def _fit_models(
             f"The fit did not converge to an admissible maximum{which}; see converged_. The best "
             "point found is used. Try a smaller model, or fewer fixed parameters.",
             ConvergenceWarning,
-            stacklevel=4,
+            stacklevel=5,
         )
-    return models
 
 
 def _fit(method: Method, y: Floats, X: Floats | None) -> FittedModel:

@@ -2,7 +2,6 @@
 
 from typing import Any
 
-import numpy as np
 import pandas as pd
 
 from tsestimators._arguments import check_choice
@@ -63,8 +62,6 @@ class ModelTransformer(Transformer):
 
     def _transform_table(self, X: Table) -> Floats:
         fitted, n_jobs = self.forecaster_._fitted, self.forecaster_.n_jobs
-        if len(X.values) == 0:
-            return np.empty((0, len(self._columns_out(X.columns))))
         layout, panel = fitted.place(X, fitted.first_steps_of(X))
         _, covered, results = fitted.advance(layout, panel, n_jobs)
         return tabulate(covered, results, self.output)[covered.slots_of(panel.rows())]

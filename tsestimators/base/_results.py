@@ -13,7 +13,7 @@ from tsestimators.base._model import FittedModel
 from tsestimators.base._outputs import component_columns, standardize, tabulate
 from tsestimators.base._summary import Summary, summarize_model, summarize_panel
 from tsestimators.numerics import Floats
-from tsestimators.numerics._criteria import aic, aicc, bic
+from tsestimators.numerics._criteria import aic, aicc, bic, hq
 from tsestimators.series._errors import describe
 from tsestimators.series._layout import Rows
 
@@ -35,17 +35,12 @@ class ResultsMixin:
     def _per_model(self, value: Callable[[Any], Any], name: str) -> Any:
         """Return a value of the one model, or a Series of those of a panel."""
         fitted = self._results()
-        values, labels = [value(model) for model in fitted.models], fitted.layout.model_index
-        return values[0] if labels is None else pd.Series(values, labels, name=name)
+        return fitted.layout.per_model([value(model) for model in fitted.models], name)
 
     def _by_name(self, rows: Sequence[Any]) -> Any:
         """Return a vector per model as a Series, or as a row of a DataFrame for a panel."""
         fitted = self._results()
-        names = list(fitted.models[0].method.parameter_names)
-        labels = fitted.layout.model_index
-        if labels is None:
-            return pd.Series(rows[0], names, copy=True)
-        return pd.DataFrame(np.array(rows), labels, names)
+        return fitted.layout.by_model(rows, fitted.models[0].method.parameter_names)
 
     def _in_sample(self, output: str) -> tuple[Floats, pd.Index]:
         fitted = self._results()
@@ -106,6 +101,11 @@ class ResultsMixin:
         return self._criterion(bic)
 
     @property
+    def hq_(self) -> float | pd.Series:
+        """Hannan and Quinn's criterion."""
+        return self._criterion(hq)
+
+    @property
     def converged_(self) -> bool | pd.Series:
         """Whether the search reached a maximum."""
         return self._per_model(lambda model: model.converged, "converged")
@@ -158,6 +158,9 @@ class ResultsMixin:
             )
         return int(number)
 
+    def _model_of(self, series: Any) -> Any:
+        return self._results().models[self._choose(series)]
+
     def _one_model(self, number: int) -> tuple[FittedModel, pd.Series, pd.Series]:
         """Return a model, its data and its standardised residuals, on consecutive steps."""
         fitted = self._results()
@@ -186,7 +189,7 @@ class ResultsMixin:
         """
         fitted = self._results()
         if series is None and len(fitted.models) > 1:
-            criteria = [self.loglik_, self.aic_, self.aicc_, self.bic_, self.converged_]
+            criteria = [self.loglik_, self.aic_, self.aicc_, self.bic_, self.hq_, self.converged_]
             return summarize_panel(fitted.models[0].method.title, self.params_, criteria)
         number = self._choose(series)
         model, y, residuals = self._one_model(number)
@@ -197,21 +200,27 @@ class ResultsMixin:
     def plot_diagnostics(
         self, *, series: Any = None, axes: Sequence[Axes] | None = None
     ) -> np.ndarray:
-        """Plot the standardised residuals over time, their correlogram and their distribution.
+        """Plot the standardised residuals over time, their autocorrelation and distribution.
+
+        The six panels are the residuals, their correlogram, the Ljung-Box p-value up to each lag
+        with the degrees of freedom of `summary`, the cumulative periodogram, the histogram and
+        the normal quantile plot.
 
         Parameters
         ----------
         series : label, optional
             Which series of a panel to show.
-        axes : four matplotlib axes, optional
+        axes : six matplotlib axes, optional
             Where to draw; by default in a new figure.
 
         Returns
         -------
         numpy.ndarray
-            The four axes.
+            The six axes.
         """
         from tsestimators.plotting._diagnostics import plot_diagnostics
 
         model, _, residuals = self._one_model(self._choose(series))
-        return plot_diagnostics(residuals, model.method.period, model.method.title, axes)
+        return plot_diagnostics(
+            residuals, model.method.period, model.n_dynamic, model.method.title, axes
+        )

@@ -10,9 +10,10 @@ import pandas as pd
 from scipy.special import ndtr
 
 from tsestimators.base._model import FittedModel
-from tsestimators.diagnostics import jarque_bera, ljung_box
+from tsestimators.diagnostics._battery import check_residuals
+from tsestimators.diagnostics._result import tabulate_tests
 from tsestimators.numerics import Floats
-from tsestimators.numerics._criteria import aic, aicc, bic
+from tsestimators.numerics._criteria import CRITERIA
 from tsestimators.series._errors import describe
 
 _FORMATS = {"z": "{:.2f}".format, "p-value": "{:.4f}".format, "statistic": "{:.2f}".format}
@@ -80,9 +81,7 @@ def summarize_model(
     fit = {"observations": model.n_observed, "log-likelihood": model.loglik}
     tables = {
         "Coefficients": pd.DataFrame({**coefficients, "p-value": 2 * ndtr(-np.abs(z))}, names),
-        "Fit": pd.DataFrame(
-            [{**fit, "AIC": aic(*counts), "AICc": aicc(*counts), "BIC": bic(*counts)}]
-        ),
+        "Fit": pd.DataFrame([fit | {name: rule(*counts) for name, rule in CRITERIA.items()}]),
     }
 
     notes = []
@@ -93,17 +92,17 @@ def summarize_model(
     if np.isnan(errors).any():
         notes.append("A parameter without standard error is fixed, on a bound, or not identified.")
 
-    observed = residuals[~np.isnan(residuals)]
-    lags = max(min(max(10, 2 * model.method.period), len(observed) // 5), model.n_dynamic + 3)
-    if len(observed) > lags and observed.min() < observed.max():
-        tests = [ljung_box(residuals, lags, model_df=model.n_dynamic), jarque_bera(observed)]
-        tables["Tests of the standardised residuals"] = pd.DataFrame(
-            [(test.statistic, test.df, test.pvalue, test.conclusion) for test in tests],
-            [test.name for test in tests],
-            ["statistic", "df", "p-value", "conclusion"],
+    tests = check_residuals(residuals, model.method.period, model.n_dynamic)
+    if made := {name: test for name, test in tests.items() if test is not None}:
+        tables["Tests of the standardised residuals"] = tabulate_tests(made.values(), made)
+    if left_out := [name for name in tests if name not in made]:
+        which = f" by {', '.join(left_out)}" if made else ""
+        notes.append(f"The residuals are too few, or too much alike, to be tested{which}.")
+    if made and model.n_dynamic:
+        notes.append(
+            "Ljung-Box and Box-Pierce allow for the estimates. The other tests of autocorrelation "
+            "do not, and reject too rarely."
         )
-    else:
-        notes.append("The residuals are too few, or all alike, to be tested.")
 
     subject = "" if y.name is None else f" for {y.name}"
     span = f"{describe(y.index[0])} to {describe(y.index[-1])}"

@@ -23,9 +23,10 @@ _OUTPUT_CONFIG = "_sklearn_output_config"  # where `set_output` keeps its choice
 class Transformer(Persistent, TransformerMixin, BaseTransformer):
     """The base of all transformers.
 
-    A subclass defines `_fit_table`, `_transform_table` and `_update_table`, and `_columns_out`
-    if it changes the columns. `fit` does not call sktime's `reset`, which would delete the
-    attributes that a scikit-learn pipeline puts on its steps while they fit.
+    A subclass defines `_fit_table`, `_transform_table` and `_update_table`, `_columns_out` if it
+    changes the columns, and `_inverse_transform`, likewise on a table, if it has an inverse. `fit`
+    does not call sktime's `reset`, which would delete the attributes that a scikit-learn pipeline
+    puts on its steps while they fit.
     """
 
     _tags = {
@@ -68,7 +69,17 @@ class Transformer(Persistent, TransformerMixin, BaseTransformer):
     def transform(self, X: Any, y: Any = None) -> Any:
         """Return the output for the rows of X, in the kind of container that X came in."""
         table = self._read_fitted(X)
-        return table.like(self._transform_table(table), self._columns_out(table.columns))
+        columns = self._columns_out(table.columns)
+        values = self._transform_table(table) if len(table.values) else np.empty((0, len(columns)))
+        return table.like(values, columns)
+
+    def inverse_transform(self, X: Any, y: Any = None) -> Any:
+        """Return the input that belongs to rows of output, in the container that they came in."""
+        if not self.get_tag("capability:inverse_transform"):
+            return super().inverse_transform(X, y)
+        table = self._read_fitted(X)
+        values = self._inverse_transform(table) if len(table.values) else table.values
+        return table.like(values, table.columns)
 
     def update(self, X: Any, y: Any = None, update_params: bool = True) -> Self:
         """Take in new data, and estimate afresh on all data if `update_params` is True."""

@@ -1,11 +1,19 @@
 """The result type that all statistical tests share."""
 
-from dataclasses import dataclass
+from __future__ import annotations
+
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+from typing import Any
+
+import pandas as pd
+
+from tsestimators.series._errors import describe
 
 
 @dataclass(frozen=True, kw_only=True)
 class TestResult:
-    """The outcome of a statistical test.
+    """The outcome of a statistical test. `print` gives it in words.
 
     Attributes
     ----------
@@ -19,6 +27,12 @@ class TestResult:
         The degrees of freedom, where the distribution has them.
     lags : int or None
         The number of lags used, where the test has them.
+    critical_values : dict of float to float
+        By level, where the distribution is not a standard one.
+    details : dict
+        Further results, which each test's docstring lists.
+    parts : dict of str to TestResult
+        The single tests, where this one joins several.
     """
 
     __test__ = False  # not a test case for pytest
@@ -29,6 +43,9 @@ class TestResult:
     null: str
     df: int | None = None
     lags: int | None = None
+    critical_values: dict[float, float] = field(default_factory=dict, repr=False)
+    details: dict[str, Any] = field(default_factory=dict, repr=False)
+    parts: dict[str, TestResult] = field(default_factory=dict, repr=False)
 
     @property
     def conclusion(self) -> str:
@@ -37,7 +54,23 @@ class TestResult:
         return f"{self.null}: {verdict} at the 5% level"
 
     def __str__(self) -> str:
-        return (
-            f"{self.name}: statistic {self.statistic:.4g}, p-value {self.pvalue:.4g}. "
-            f"{self.conclusion}."
-        )
+        facts = [f"statistic {self.statistic:.4g}", f"p-value {self.pvalue:.4g}"]
+        facts += [
+            f"{name.replace('_', ' ')} {describe(value)}"
+            for name, value in {"lags": self.lags, **self.details}.items()
+            if value is not None and not isinstance(value, pd.Series | pd.DataFrame)
+        ]
+        text = f"{self.name}: {', '.join(facts)}. {self.conclusion}."
+        if not self.parts:
+            return text
+        table = tabulate_tests(self.parts.values(), self.parts).drop(columns="df")
+        return f"{text}\n{table.to_string(float_format='{:.4f}'.format)}"
+
+
+def tabulate_tests(tests: Iterable[TestResult], labels: Iterable[str]) -> pd.DataFrame:
+    """Return a row per test."""
+    return pd.DataFrame(
+        [(test.statistic, test.df, test.pvalue, test.conclusion) for test in tests],
+        list(labels),
+        ["statistic", "df", "p-value", "conclusion"],
+    ).astype({"df": float})

@@ -16,3 +16,11 @@ def aicc(loglik: float, k: int, n: int) -> float:
 def bic(loglik: float, k: int, n: int) -> float:
     """Return Schwarz's criterion."""
     return -2 * loglik + k * math.log(n)
+
+
+def hq(loglik: float, k: int, n: int) -> float:
+    """Return Hannan and Quinn's criterion, which is infinite unless its penalty is positive."""
+    return -2 * loglik + 2 * k * math.log(math.log(n)) if n > 2 else math.inf
+
+
+CRITERIA = {"AIC": aic, "AICc": aicc, "BIC": bic, "HQ": hq}

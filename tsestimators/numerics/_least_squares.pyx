@@ -29,19 +29,24 @@ cdef double regress_last(
     return triangle[k * n_columns + k]
 
 
-def regress(double[:, ::1] columns):
+def regress(columns):
     """Regress the last row of `columns` on the other rows, overwriting all of them.
 
-    Return the coefficients and the triangular factor that `regress_last` describes.
+    Return the coefficients and the triangular factor that `regress_last` describes. Axes before
+    the last two count separate regressions.
     """
-    cdef Py_ssize_t count = columns.shape[0]
-    if count == 0 or columns.shape[1] == 0:
-        raise ValueError("regress needs at least one observation of one variable.")
-    coefficients, triangle = np.empty(count), np.zeros((count, count))
-    cdef double[::1] coefficients_view = coefficients
-    cdef double[:, ::1] triangle_view = triangle
+    *outer, count, n = columns.shape
+    if columns.size == 0 or not columns.flags.c_contiguous:
+        raise ValueError("regress needs a contiguous array with at least one observation.")
+    coefficients, triangle = np.empty((*outer, count)), np.zeros((*outer, count, count))
+    cdef double[::1] flat = columns.reshape(-1)
+    cdef double[::1] flat_coefficients = coefficients.reshape(-1)
+    cdef double[::1] flat_triangle = triangle.reshape(-1)
+    cdef Py_ssize_t i, k = count, length = n
     with nogil:
-        regress_last(
-            &columns[0, 0], count, columns.shape[1], &triangle_view[0, 0], &coefficients_view[0]
-        )
-    return coefficients[: count - 1], triangle
+        for i in range(flat_coefficients.shape[0] // k):
+            regress_last(
+                &flat[i * k * length], k, length, &flat_triangle[i * k * k],
+                &flat_coefficients[i * k],
+            )
+    return coefficients[..., : count - 1], triangle

@@ -98,3 +98,45 @@ def is_stationary(ar, double margin):
     return to_partials(&coefficients[0], coefficients.shape[0]) and bool(
         np.abs(coefficients).max() < 1 - margin
     )
+
+
+def arma_autocovariances(const double[::1] ar, const double[::1] ma):
+    """Return the autocovariances of a stationary process with unit shocks, at lags 0..p."""
+    cdef Py_ssize_t p = ar.shape[0], q = ma.shape[0]
+    result = np.empty(p + 1)
+    cdef double[::1] gamma = result, work = np.empty(3 * p + q + 1)
+    if not autocovariances(&ar[0], p, &ma[0], q, &gamma[0], &work[0]):
+        raise ValueError("The autoregressive part is not stationary.")
+    return result
+
+
+def from_partials(const double[::1] partials):
+    """Return the AR coefficients that have the given partial autocorrelations."""
+    cdef Py_ssize_t k, order = partials.shape[0]
+    result = np.empty(order)
+    cdef double[::1] coefficients = result
+    for k in range(order):
+        step_up(&coefficients[0], k, partials[k])
+    return result
+
+
+def partial_autocorrelations(const double[::1] correlations):
+    """Turn autocorrelations from lag 1 on into partial ones (Durbin-Levinson).
+
+    The result ends early, before the first lag at which no stationary process has them.
+    """
+    cdef Py_ssize_t k = 0, order = correlations.shape[0]
+    result = np.empty(order)
+    cdef double[::1] partials = result, coefficients = np.empty(order)
+    cdef const double[::1] backwards = np.ascontiguousarray(correlations[::-1])
+    cdef double unexplained = 1, explained
+    with nogil:
+        while k < order:
+            explained = dot(&coefficients[0], &backwards[order - k], k)
+            partials[k] = (correlations[k] - explained) / unexplained
+            if not fabs(partials[k]) < 1:
+                break
+            step_up(&coefficients[0], k, partials[k])
+            unexplained *= (1 - partials[k]) * (1 + partials[k])
+            k += 1
+    return result[:k]

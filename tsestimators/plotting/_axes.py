@@ -1,7 +1,8 @@
-"""What the plots share: new axes, colours and the time axis."""
+"""What the plots share: axes, labels, colours and the time axis."""
 
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from tsestimators._extras import import_extra
@@ -10,10 +11,24 @@ DATA_COLOR = "0.2"
 MODEL_COLOR = "C0"
 
 
-def new_axes(rows: int, columns: int, size: tuple[float, float]) -> Any:
-    """Return the axes of a new figure."""
-    pyplot = import_extra("matplotlib.pyplot", "plot")
-    return pyplot.subplots(rows, columns, figsize=size, layout="constrained")[1]
+def take_axes(given: Any, rows: int, columns: int, size: tuple[float, float]) -> np.ndarray:
+    """Return the caller's axes, or else those of a new figure, as an array."""
+    if given is None:
+        pyplot = import_extra("matplotlib.pyplot", "plot")
+        return pyplot.subplots(rows, columns, figsize=size, layout="constrained", squeeze=False)[1]
+    axes = np.asarray(given, dtype=object)
+    if axes.size != rows * columns or not all(hasattr(ax, "axhline") for ax in axes.flat):
+        raise ValueError(
+            f"This plot needs {rows * columns} matplotlib axes, but got {given!r}. Pass that many, "
+            "or none for a new figure."
+        )
+    return axes
+
+
+def label_of(data: Any, default: str) -> str:
+    """Return the name of a Series, or of a DataFrame's only column."""
+    name = data.columns[0] if isinstance(data, pd.DataFrame) else getattr(data, "name", None)
+    return default if name is None else str(name)
 
 
 def time_axis(ax: Any, index: pd.Index) -> pd.Index:

@@ -5,14 +5,14 @@ from typing import Any
 import pandas as pd
 
 from tsestimators.numerics import Floats
-from tsestimators.plotting._axes import DATA_COLOR, MODEL_COLOR, new_axes, time_axis
+from tsestimators.plotting._axes import DATA_COLOR, MODEL_COLOR, take_axes, time_axis
 
 
 def plot_fan(
     y: pd.Series, forecast: pd.Series, bands: dict[float, Floats], title: str, ax: Any
 ) -> Any:
     """Draw data, forecast and, for each coverage from the smallest up, its lower and upper row."""
-    ax = new_axes(1, 1, (9, 4.5)) if ax is None else ax
+    ax = take_axes(ax, 1, 1, (9, 4.5)).item()
     past, future = time_axis(ax, y.index), time_axis(ax, forecast.index)
     single = len(forecast) == 1
     # An observation between two gaps has no line to stand on.

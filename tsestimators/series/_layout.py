@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import contextlib
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
@@ -68,6 +68,17 @@ class Layout:
         levels = [keys.get_level_values(level) for level in range(keys.nlevels)]
         columns = self.columns.to_flat_index()[np.arange(len(keys)) % len(self.columns)]
         return pd.MultiIndex.from_arrays([*levels, columns])
+
+    def per_model(self, values: Sequence[Any], name: str) -> Any:
+        """Return the value of the one model, or a Series of those of a panel."""
+        labels = self.model_index
+        return values[0] if labels is None else pd.Series(values, labels, name=name)
+
+    def by_model(self, rows: Sequence[Any], names: Sequence[Any]) -> pd.Series | pd.DataFrame:
+        """Return a vector per model as a Series, or as a row of a DataFrame for a panel."""
+        if (labels := self.model_index) is None:
+            return pd.Series(rows[0], list(names), copy=True)
+        return pd.DataFrame(np.array(rows), labels, list(names))
 
     def times_of(self, series: int, steps: Integers) -> pd.Index:
         """Return the times of steps of one series."""

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -12,8 +11,8 @@ import pandas as pd
 from tsestimators.numerics import Floats, Integers
 from tsestimators.series._calendar import require_small_gaps
 from tsestimators.series._errors import describe
-from tsestimators.series._layout import Layout, Rows, find_layout
-from tsestimators.series._table import Table, read_table
+from tsestimators.series._layout import Layout, Rows
+from tsestimators.series._table import Table
 
 
 @dataclass(frozen=True, slots=True, eq=False)
@@ -109,15 +108,6 @@ def assemble(table: Table, rows: Rows, n_series: int, regressors: Floats | None)
     if panel.regressors is not None:
         panel.regressors[slots] = regressors
     return Panel(starts, panel.offsets, panel.values, panel.regressors, slots, table.own_index)
-
-
-def read_series(data: Any, name: str) -> Floats:
-    """Return a single series in time order, with NaN for the steps that its index leaves out."""
-    table = read_table(data, name)
-    layout, rows = find_layout(table)
-    if layout.n_series * len(layout.columns) > 1:
-        raise ValueError(f"{name} holds several series. Pass one at a time.")
-    return assemble(table, rows, 1, None).values[0]
 
 
 def duplicate_error(table: Table, row: int) -> ValueError:

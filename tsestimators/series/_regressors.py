@@ -74,20 +74,21 @@ def take_rows(X: Table, rows: Integers, needed: np.ndarray | None = None) -> Flo
     return values
 
 
-def beside(X: Table, y: Table) -> Floats:
-    """Return the row of X that belongs to each row of y."""
+def beside(X: Table, y: Table, needed: np.ndarray | None = None) -> Floats:
+    """Return the row of X that belongs to each row of y; only needed ones must be complete."""
     if not (X.has_times and y.has_times):
         if len(X.values) != len(y.values):
             raise ValueError(
-                f"X has {len(X.values)} rows, but y has {len(y.values)}. Without an index on both, "
-                "rows are matched by position, so pass the same number."
+                f"X has {len(X.values)} rows, but {y.name} has {len(y.values)}. Without an index "
+                "on both, rows are matched by position, so pass the same number."
             )
-        return take_rows(X, np.arange(len(y.values)))
+        return take_rows(X, np.arange(len(y.values)), needed)
     same = X.index.dtype == y.index.dtype and X.index.equals(y.index)
     rows = np.arange(len(y.values)) if same else rows_at(X, y.index)
-    if (rows < 0).any():
+    absent = rows < 0 if needed is None else (rows < 0) & needed
+    if absent.any():
         raise ValueError(
-            f"X has no row for {describe(y.own_index[int(rows.argmin())])}, which y has. "
-            "Pass a row of X for every time of y."
+            f"X has no row for {describe(y.own_index[int(absent.argmax())])}, which {y.name} has. "
+            f"Pass a row of X for every time of {y.name}."
         )
-    return take_rows(X, rows)
+    return take_rows(X, rows, needed)

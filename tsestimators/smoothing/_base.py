@@ -1,7 +1,10 @@
 """What the smoothing forecasters share."""
 
+from typing import Any
+
 import pandas as pd
 
+from tsestimators.arima import ArmaProcess
 from tsestimators.base import Forecaster
 from tsestimators.smoothing._model import SmoothingMethod, SmoothingModel
 from tsestimators.smoothing._specification import specify
@@ -23,3 +26,17 @@ class SmoothingForecaster(Forecaster):
         models = [m for m in self._results().models if isinstance(m, SmoothingModel)]
         rows, labels = [m.named_initial_state() for m in models], self._fitted.layout.model_index
         return pd.Series(rows[0]) if labels is None else pd.DataFrame(rows, labels)
+
+    def to_process(self, series: Any = None) -> ArmaProcess:
+        """Return the ARIMA process that has the same forecasts. Only additive methods have one.
+
+        Parameters
+        ----------
+        series : label, optional
+            Which series of a panel to take.
+
+        Returns
+        -------
+        ArmaProcess
+        """
+        return self._model_of(series).process()

@@ -7,6 +7,7 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
+from tsestimators.arima._process import ArmaProcess, smoothing_process
 from tsestimators.base._model import Draw, Filtered, FittedModel, Method, SeriesError
 from tsestimators.base._persistence import saved
 from tsestimators.numerics import Floats, loglik_tolerance
@@ -178,6 +179,20 @@ class SmoothingModel(FittedModel):
         spec, (level, slope, *seasons) = self.method.spec, self.initial_state
         named = {"level": level} | ({"slope": slope} if spec.trend else {})
         return named | {f"season{j + 1}": s for j, s in enumerate(seasons) if spec.seasonal}
+
+    def process(self) -> ArmaProcess:
+        """Return the equivalent ARIMA process."""
+        spec = self.method.spec
+        if MULTIPLICATIVE in (spec.error, spec.trend, spec.seasonal):
+            raise ValueError(
+                f"{spec.title} has a multiplicative part, so it equals no ARIMA process. Fit an "
+                "additive method, perhaps to the logarithms."
+            )
+        alpha, beta, gamma, phi = self.weights
+        return smoothing_process(
+            alpha, beta if spec.trend else None, gamma if spec.seasonal else None, phi,
+            spec.period, self.sigma2,
+        )  # fmt: skip
 
     @property
     def parameters(self) -> Floats:

@@ -1,0 +1,118 @@
+"""The Beveridge-Nelson decomposition of an integrated series."""
+
+import functools
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from tsestimators._arguments import check_choice
+from tsestimators.arima._model import ArimaMethod, ArimaModel
+from tsestimators.arima._specification import specify
+from tsestimators.base._fitted import warn_unconverged
+from tsestimators.base._outputs import component_columns
+from tsestimators.base._series_transformer import Estimate, SeriesTransformer
+from tsestimators.numerics import Floats
+from tsestimators.series import Layout
+
+_OUTPUTS = {"components": [0, 1], "trend": [0], "cycle": [1]}
+
+
+class BeveridgeNelson(SeriesTransformer):
+    """Split a series into a random walk with drift and a stationary cycle.
+
+    The trend at each time is the long-run forecast from an ARIMA(p, 1, q) model, less the drift
+    still to come (Beveridge and Nelson, 1981). The cycle is the series less that trend. Each shock
+    moves the trend by psi(1) times its size, so the trend can be rougher than the series.
+
+    No output depends on a later value, given the parameters. On data after the training period
+    `transform` continues from the data that it has seen. At a missing value the trend moves on
+    by the drift, and the cycle is NaN.
+
+    Parameters
+    ----------
+    order : (p, 1, q), default=(1, 1, 0)
+        As for `ARIMA`, with exactly one difference.
+    constant : bool, default=True
+        Whether there is a drift.
+    fixed : dict, optional
+        Values to hold, as for `ARIMA`.
+    output : {"components", "trend", "cycle"}, default="components"
+        Both parts as the columns "trend" and "cycle", or one in place of the series.
+    n_jobs : int, optional
+        The number of threads for a panel; -1 uses all cores.
+
+    Attributes
+    ----------
+    params_ : Series, or DataFrame for a panel or several columns
+        Those of the ARIMA model, and the "persistence" psi(1).
+    converged_ : bool, or Series for a panel or several columns
+        Whether the fit reached a maximum of the likelihood.
+
+    Examples
+    --------
+    >>> import tsestimators as ts
+    >>> from tsestimators.datasets import load_bj_sales
+    >>> decomposition = ts.BeveridgeNelson((1, 1, 1))
+    >>> list(decomposition.fit_transform(load_bj_sales()["sales"]).columns)
+    ['trend', 'cycle']
+    >>> round(float(decomposition.params_["persistence"]), 1)
+    2.4
+    """
+
+    def __init__(
+        self,
+        order: Sequence[Any] = (1, 1, 0),
+        *,
+        constant: bool = True,
+        fixed: Mapping[str, float] | None = None,
+        output: str = "components",
+        n_jobs: int | None = None,
+    ) -> None:
+        self.order = order
+        self.constant = constant
+        self.fixed = fixed
+        self.output = output
+        self.n_jobs = n_jobs
+        super().__init__()
+
+    def _estimator(self, index_period: int | None) -> Estimate:
+        check_choice("output", self.output, _OUTPUTS)
+        if (d := specify(self.order, None, False, None, None, ()).d) != 1:
+            raise ValueError(
+                f"The decomposition needs exactly one difference, but order has d = {d}. Use "
+                "order=(p, 1, q), after differencing the series if it has more unit roots."
+            )
+        spec = specify(self.order, None, self.constant, self.fixed, None, ())
+        return functools.partial(ArimaMethod(spec, "ml").fit, X=None)
+
+    def _review(self, records: list[Any], layout: Layout) -> None:
+        warn_unconverged(records, layout)
+
+    def _apply(self, record: ArimaModel, x: Floats) -> Floats:
+        trend = record.long_run_levels(x)
+        return np.array([trend, x - trend])[_OUTPUTS[self.output]]
+
+    def _columns_out(self, columns: pd.Index) -> pd.Index:
+        both = self.output == "components"
+        return component_columns(columns, ("trend", "cycle")) if both else columns
+
+    @property
+    def params_(self) -> pd.Series | pd.DataFrame:
+        """The parameters of the ARIMA model, and the lasting effect of a unit shock."""
+        fitted = self._results()
+        rows = [np.r_[model.parameters, model.process().persistence] for model in fitted.records]
+        names = (*fitted.records[0].method.parameter_names, "persistence")
+        return fitted.layout.by_model(rows, names)
+
+    @property
+    def converged_(self) -> bool | pd.Series:
+        """Whether the search reached a maximum."""
+        fitted = self._results()
+        return fitted.layout.per_model([model.converged for model in fitted.records], "converged")
+
+    @classmethod
+    def get_test_params(cls, parameter_set: str = "default") -> list[dict[str, Any]]:
+        """Return the settings that sktime's and the package's common checks run."""
+        return [{}, {"order": (1, 1, 1), "output": "cycle"}, {"constant": False, "output": "trend"}]

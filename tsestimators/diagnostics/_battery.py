@@ -1,0 +1,45 @@
+"""The tests that summaries and diagnostic plots apply to a model's residuals."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from tsestimators.diagnostics._durbin_watson import durbin_watson
+from tsestimators.diagnostics._normality import anderson_darling, jarque_bera
+from tsestimators.diagnostics._result import TestResult
+from tsestimators.diagnostics._white_noise import (
+    arch_lm,
+    box_pierce,
+    cumulative_periodogram,
+    ljung_box,
+    turning_points,
+)
+from tsestimators.numerics import Floats
+
+
+def portmanteau_lags(n: int, period: int, model_df: int) -> int:
+    """Return ten lags or two cycles, within a fifth of the sample, and beyond the model's own."""
+    return max(min(max(10, 2 * period), n // 5), model_df + 3)
+
+
+def check_residuals(residuals: Floats, period: int, model_df: int) -> dict[str, TestResult | None]:
+    """Return each test by name, or None where the residuals do not allow it."""
+    n = int(np.count_nonzero(~np.isnan(residuals)))
+    lags = portmanteau_lags(n, period, model_df)
+    tests: dict[str, Callable[[Floats], TestResult]] = {
+        "Ljung-Box": lambda x: ljung_box(x, lags, model_df=model_df),
+        "Box-Pierce": lambda x: box_pierce(x, lags, model_df=model_df),
+        "Durbin-Watson": durbin_watson,
+        "Turning points": turning_points,
+        "Cumulative periodogram": cumulative_periodogram,
+        "ARCH LM": lambda x: arch_lm(x, max(min(5, n // 10), 1)),
+        "Jarque-Bera": jarque_bera,
+        "Anderson-Darling": anderson_darling,
+    }
+    results: dict[str, TestResult | None] = {}
+    for name, test in tests.items():
+        try:
+            results[name] = test(residuals)
+        except ValueError:
+            results[name] = None
+    return results

@@ -1,0 +1,120 @@
+"""The Durbin-Watson test, with its exact distribution."""
+
+import itertools
+import math
+from typing import Any
+
+import numpy as np
+
+from tsestimators._arguments import check_choice
+from tsestimators.diagnostics._result import TestResult
+from tsestimators.numerics import Floats
+from tsestimators.series._regressors import beside
+from tsestimators.series._single import Single, read_single
+from tsestimators.series._table import read_table
+
+_NULLS = {
+    "two-sided": "No autocorrelation at lag 1",
+    "positive": "No positive autocorrelation at lag 1",
+    "negative": "No negative autocorrelation at lag 1",
+}
+
+
+def durbin_watson(x: Any, X: Any = None, *, alternative: str = "two-sided") -> TestResult:
+    """Test regression residuals for autocorrelation at lag 1, after Durbin and Watson (1950).
+
+    The statistic is the sum of the squared differences over the sum of the squares, about
+    2 (1 - r[1]). Given the regressors, the p-value is exact for Gaussian errors, so there is no
+    inconclusive zone. It does not hold if the model has lags of the series itself; use
+    `ljung_box` then.
+
+    Parameters
+    ----------
+    x : Series or array
+        The residuals, taken as they are. With X it may also be the response. Missing values are
+        left out.
+    X : DataFrame or array, optional
+        The regressors, to which a constant is added. Without them, the p-value allows for a
+        constant if the residuals sum to zero, and for nothing otherwise.
+    alternative : {"two-sided", "positive", "negative"}, default="two-sided"
+        The sign of the autocorrelation to detect.
+
+    Returns
+    -------
+    TestResult
+
+    Examples
+    --------
+    >>> from tsestimators.datasets import load_seatbelts
+    >>> from tsestimators.diagnostics import durbin_watson
+    >>> data = load_seatbelts()
+    >>> round(durbin_watson(data["drivers"], data[["PetrolPrice", "law"]]).statistic, 2)
+    0.81
+    """
+    null = check_choice("alternative", alternative, _NULLS)
+    series = read_single(x)
+    residuals = series.observed / series.unit
+    n = len(residuals)
+    if X is None:
+        is_centred = abs(residuals.sum()) <= 1e-7 * np.abs(residuals).sum()
+        basis = np.full((n, int(is_centred)), n**-0.5)
+    else:
+        basis = _orthonormal(_regressors(x, X, series))
+        residuals = residuals - basis @ (basis.T @ residuals)
+    series.at_least(basis.shape[1] + 3, "Pass a longer series, or fewer regressors.")
+    if np.abs(residuals).max() <= 1e-12:
+        raise ValueError("X explains x exactly, so no residuals are left. Pass fewer regressors.")
+
+    statistic = float(np.sum(np.diff(residuals) ** 2) / np.sum(residuals**2))
+    below = _probability_below(statistic, basis)
+    tails = {"two-sided": 2 * min(below, 1 - below), "positive": below, "negative": 1 - below}
+    return TestResult(
+        name="Durbin-Watson", statistic=statistic, pvalue=tails[alternative], null=null
+    )
+
+
+def _regressors(x: Any, X: Any, series: Single) -> Floats:
+    """Return the row of X for each observation, in time order."""
+    table = read_table(x, "x")
+    present = ~np.isnan(table.values[:, 0])
+    steps = series.layout.rows_of(table.index, "x", observed=True)[1].steps
+    return beside(read_table(X, "X"), table, present)[present][np.argsort(steps[present])]
+
+
+def _orthonormal(regressors: Floats) -> Floats:
+    """Return a basis of what a constant and the regressors span."""
+    varying = regressors[:, np.ptp(regressors, axis=0) > 0]
+    centred = varying - varying.mean(axis=0)
+    columns = np.column_stack([np.ones(len(centred)), centred])
+    vectors, sizes, _ = np.linalg.svd(columns / np.linalg.norm(columns, axis=0), False)
+    return vectors[:, sizes > 1e-10]
+
+
+def _probability_below(statistic: float, basis: Floats) -> float:
+    """Return P(e' (A - statistic) e < 0) for residuals e, where e' A e sums their changes.
+
+    It inverts the characteristic function, after Imhof (1961). The cosine transform makes A
+    diagonal, and the regressors add one small determinant, so no n-by-n matrix is needed.
+    """
+    from scipy.fft import dct
+
+    n = len(basis)
+    values = 2 - 2 * np.cos(np.pi * np.arange(n) / n) - statistic
+    basis = dct(basis, norm="ortho", axis=0) if basis.size else basis
+    inner, leverage = basis.T @ (values[:, None] * basis), np.sum(basis**2, axis=1)
+    spread = math.sqrt(2 * (values**2 @ (1 - 2 * leverage) + np.sum(inner**2)))
+    values /= spread
+    mean = float(values @ (1 - leverage))
+    if abs(mean) > 9:
+        return float(mean < 0)
+
+    # The trapezoid rule in asinh(t), which suits both the normal and the power-law decay.
+    step, total = 0.04, mean / 2
+    for node in itertools.count(step, step):
+        factors = 1 - 2j * math.sinh(node) * values
+        reduced = np.linalg.eigvals(basis.T @ (basis / factors[:, None]))
+        function = np.exp(-(np.log(factors).sum() + np.log(reduced).sum()) / 2)
+        total += function.imag / math.tanh(node)
+        if abs(function) < 1e-12 or node > 30:
+            break
+    return float(np.clip(0.5 - step * total / math.pi, 0, 1))

@@ -1,0 +1,1 @@
+"""Unit-root tests: their statistics on arrays, their null distributions, and the functions."""

@@ -1,0 +1,188 @@
+"""Differences with a coefficient, and their inverse."""
+
+from __future__ import annotations
+
+import functools
+import math
+import warnings
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from tsestimators._arguments import check_flag, check_integer, check_number, check_period
+from tsestimators._limits import MAX_ORDER, MAX_PERIOD
+from tsestimators.base._model import SeriesError, require_observations
+from tsestimators.base._persistence import saved
+from tsestimators.base._series_transformer import Estimate, SeriesTransformer
+from tsestimators.numerics import Floats
+from tsestimators.numerics._correlation import standardized_correlations
+from tsestimators.numerics._lag_operators import difference_polynomial
+
+
+@saved
+@dataclass(frozen=True, slots=True, eq=False)
+class QuasiDifferences:
+    """The factors 1 - rho B^lag, in the order in which they are applied."""
+
+    lags: tuple[int, ...]
+    rhos: tuple[float, ...]
+    start: Floats  # the first values, which have no difference
+
+
+class QuasiDifferencer(SeriesTransformer):
+    """Replace x[t] by x[t] - rho x[t - lag], once or several times, and undo that.
+
+    With rho = 1 this is plain or seasonal differencing. A smaller rho removes a trend that fades,
+    or AR(1) errors before a regression. The first rows have no difference and come out as NaN, as
+    does any that involves a missing value. On data after the training period `transform` takes
+    the earlier values from the data that it has seen.
+
+    Parameters
+    ----------
+    rho : float, None or list of them, default=None
+        The coefficient, for all lags or for each. None estimates it as the autocorrelation at
+        that lag, of the series after the differences before it.
+    lags : int, "sp" or list of them, default=1
+        The lag of each difference. "sp" is the seasonal period of the index, so [1, "sp"] takes
+        an ordinary and a seasonal difference.
+    one_step : bool, default=False
+        Whether the inverse adds the observed earlier values wherever they are known, in place of
+        its own results. That turns in-sample predictions of the differences into one-step
+        predictions of the series, but no longer restores other data for the same times.
+    n_jobs : int, optional
+        The number of threads for a panel; -1 uses all cores.
+
+    Attributes
+    ----------
+    params_ : Series, or DataFrame for a panel or several columns
+        rho1, rho2, ..., one for each entry of `lags`.
+
+    Notes
+    -----
+    `inverse_transform` starts from the values seen in `fit` and `update`, and needs every step
+    from there. It does not turn intervals into intervals. If `transform` gets other values for the
+    first times than `fit` did, it returns their distance from those in place of NaN, so that the
+    inverse can restore them.
+
+    Examples
+    --------
+    >>> import tsestimators as ts
+    >>> differencer = ts.QuasiDifferencer(rho=0.5).fit([8.0, 6.0, 5.0])
+    >>> differencer.transform([8.0, 6.0, 5.0]).tolist()
+    [nan, 2.0, 2.0]
+    >>> differencer.inverse_transform([2.0, 2.0]).tolist()  # the next two steps
+    [4.5, 4.25]
+    """
+
+    _tags = {"capability:inverse_transform": True}
+
+    def __init__(
+        self,
+        rho: float | Sequence[float | None] | None = None,
+        *,
+        lags: int | str | Sequence[int | str] = 1,
+        one_step: bool = False,
+        n_jobs: int | None = None,
+    ) -> None:
+        self.rho = rho
+        self.lags = lags
+        self.one_step = one_step
+        self.n_jobs = n_jobs
+        super().__init__()
+        if one_step is True:
+            self.set_tags(**{"capability:inverse_transform:exact": False})
+
+    def _estimator(self, index_period: int | None) -> Estimate:
+        check_flag("one_step", self.one_step)
+        lags = tuple(
+            check_period('the lag "sp"', None, index_period, True)
+            if isinstance(lag, str) and lag == "sp"
+            else check_integer('Each of lags, unless "sp",', lag, 1, MAX_PERIOD)
+            for lag in _entries(self.lags, 1)
+        )
+        check_integer("The number of lags", len(lags), 1, MAX_ORDER)
+        rhos = [r if r is None else check_number("rho", r) for r in _entries(self.rho, len(lags))]
+        if len(rhos) != len(lags):
+            raise ValueError(
+                f"rho has {len(rhos)} entries, but lags has {len(lags)}. Give one rho for each "
+                "lag, or one number for all."
+            )
+        return functools.partial(_estimate, lags, rhos)
+
+    def _apply(self, record: QuasiDifferences, x: Floats) -> Floats:
+        offsets = x[: len(record.start)] - record.start
+        for lag, rho in zip(record.lags, record.rhos, strict=True):
+            x = _difference(x, lag, rho)
+        return np.r_[np.where(offsets == 0, np.nan, offsets), x[len(offsets) :]]
+
+    def _invert(self, record: QuasiDifferences, known: Floats, output: Floats) -> Floats:
+        polynomial, first = difference_polynomial(record.lags, record.rhos), len(record.start)
+        terms = [(int(lag), -float(polynomial[lag])) for lag in np.flatnonzero(polynomial)[1:]]
+        result = np.r_[record.start + np.nan_to_num(output[:first]), known[first:]]
+        if self.one_step:  # nothing predicts the first rows
+            result[:first] = np.where(np.isnan(output[:first]), record.start, np.nan)
+        past = (known if self.one_step else result).tolist()
+        for t in (first + np.flatnonzero(~np.isnan(output[first:]))).tolist():
+            result[t] = value = output[t] + sum(weight * past[t - lag] for lag, weight in terms)
+            if math.isnan(value) and math.isnan(known[t]):
+                raise SeriesError(
+                    "Undoing this difference takes an earlier value that is unknown. Pass every "
+                    "step from the end of the data on, as in fh=range(1, 13), or give the "
+                    "transformer the earlier values with update.",
+                    t,
+                )
+            if math.isnan(past[t]) or not (self.one_step or math.isnan(value)):
+                past[t] = value
+        if not self.one_step and (np.abs(result - known) > 1e-6 * np.nanmax(np.abs(known))).any():
+            warnings.warn(
+                "The rows overlap the data seen, and sum to other values. If they are in-sample "
+                "predictions, set one_step=True, so that each builds on the observations.",
+                stacklevel=1,
+            )
+        return result
+
+    @property
+    def params_(self) -> pd.Series | pd.DataFrame:
+        """The coefficient of each difference, given or estimated."""
+        fitted = self._results()
+        names = [f"rho{i + 1}" for i in range(len(fitted.records[0].rhos))]
+        return fitted.layout.by_model([record.rhos for record in fitted.records], names)
+
+    @classmethod
+    def get_test_params(cls, parameter_set: str = "default") -> list[dict[str, Any]]:
+        """Return the settings that sktime's and the package's common checks run."""
+        return [{}, {"rho": 1}, {"rho": [0.9, None], "lags": [1, 3]}]
+
+
+def _entries(value: Any, count: int) -> list[Any]:
+    return list(value) if np.iterable(value) and not isinstance(value, str) else [value] * count
+
+
+def _difference(x: Floats, lag: int, rho: float) -> Floats:
+    return x - rho * np.r_[np.full(lag, np.nan), x][: len(x)] if rho else x
+
+
+def _estimate(lags: tuple[int, ...], given: list[float | None], x: Floats) -> QuasiDifferences:
+    require_observations(int(np.count_nonzero(~np.isnan(x))), sum(lags) + (None in given))
+    rhos, rest = [], x
+    for lag, rho in zip(lags, given, strict=True):
+        rhos.append(_autocorrelation(rest, lag) if rho is None else rho)
+        rest = _difference(rest, lag, rhos[-1])
+    n_lost = sum(lag for lag, rho in zip(lags, rhos, strict=True) if rho)
+    return QuasiDifferences(lags, tuple(rhos), x[:n_lost].copy())
+
+
+def _autocorrelation(x: Floats, lag: int) -> float:
+    if np.isnan(x[lag:] + x[:-lag]).all():
+        raise SeriesError(
+            f"No two observed values lie {lag} step(s) apart, so rho cannot be estimated. Give it "
+            "as a number, or fill in the missing values."
+        )
+    centred = x - np.nanmean(x)
+    spread = math.sqrt(np.nanmean(centred**2))
+    if spread <= 1e-14 * np.nanmax(np.abs(x)):
+        return 1.0  # a constant repeats itself exactly
+    return float(standardized_correlations(centred / spread, lag)[0][lag])

@@ -1,0 +1,160 @@
+"""One series, or a pair, as the functions on series take them."""
+
+from __future__ import annotations
+
+import math
+import sys
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from tsestimators._arguments import check_integer
+from tsestimators.numerics import Floats
+from tsestimators.series._calendar import conform
+from tsestimators.series._errors import describe
+from tsestimators.series._layout import Layout, find_layout
+from tsestimators.series._panel import assemble
+from tsestimators.series._table import read_table
+
+
+class Single(NamedTuple):
+    """A series from its first observation to its last, in time order and on consecutive steps."""
+
+    name: str  # of the argument, for messages
+    values: Floats  # NaN where missing
+    layout: Layout
+    first_step: int
+
+    @property
+    def period(self) -> int | None:
+        """The seasonal period that the index implies."""
+        return self.layout.calendars[0].period
+
+    @property
+    def observed(self) -> Floats:
+        """The values without the gaps."""
+        return self.values[~np.isnan(self.values)]
+
+    @property
+    def unit(self) -> float:
+        """A power of two just above the largest value, so that dividing by it rounds nothing."""
+        return 2.0 ** math.frexp(np.nanmax(np.abs(self.values)))[1]
+
+    def times(self) -> pd.Index:
+        """Return the time of each value; for an array, its position."""
+        return self.layout.times_of(0, self.first_step + np.arange(len(self.values)))
+
+    def position(self, time: Any, name: str) -> int:
+        """Return the place among the values of a time that the user names."""
+        times = self.times()
+        try:
+            label = time
+            if isinstance(time, str | int | np.integer):  # a year may come as text or as a number
+                label = int(time) if times.dtype.kind == "i" else str(time)
+            places = np.arange(len(times))[times.get_loc(label)]
+        except (LookupError, TypeError, ValueError, pd.errors.InvalidIndexError):
+            places = np.empty(0)
+        if np.size(places) != 1:
+            raise ValueError(
+                f"{name} must name one time of {self.name}, from {describe(times[0])} to "
+                f"{describe(times[-1])}, but is {time!r}."
+            )
+        return int(places.item())
+
+    def check_lags(self, lags: Any) -> int:
+        """Return a largest lag that the series is long enough for."""
+        count = check_integer("lags", lags, 1, sys.maxsize)
+        self.at_least(count + 1, "Pass a longer series, or use fewer lags.")
+        return count
+
+    def standardized(self) -> Floats:
+        """Return the values with mean 0 and variance 1."""
+        centred = self.values - self.observed.mean()
+        return centred / np.sqrt(np.nanmean(centred**2))
+
+    def complete(self) -> Single:
+        """Refuse a series with gaps."""
+        gaps = np.flatnonzero(np.isnan(self.values))
+        if len(gaps):
+            raise ValueError(
+                f"{self.name} has {len(gaps):,} missing value(s) between its observations, the "
+                f"first at {self.layout.time_of(0, self.first_step + gaps[0])}, and this method "
+                "needs consecutive ones. Fill them in, or pass a stretch without gaps."
+            )
+        return self
+
+    def at_least(self, needed: int, remedy: str = "Pass a longer series.") -> Single:
+        """Refuse a series with too few observations."""
+        if (count := len(self.observed)) < needed:
+            raise ValueError(
+                f"{self.name} is too short: it has {count} observed value(s), and this needs at "
+                f"least {needed}. {remedy}"
+            )
+        return self
+
+    def usable(self) -> Single:
+        """Cut missing values off the ends, and refuse a series that does not vary."""
+        present = np.flatnonzero(~np.isnan(self.at_least(3).values))
+        own = self._replace(
+            values=self.values[present[0] : present[-1] + 1],
+            first_step=self.first_step + int(present[0]),
+        )
+        # The differences of a line, for one, are constant but for rounding.
+        if np.ptp(own.observed) <= 1e-14 * own.unit:
+            raise ValueError(
+                f"{self.name} is constant, so it has no variation to describe or test. "
+                "Pass a series that varies."
+            )
+        return own
+
+
+def _read(data: Any, name: str) -> Single:
+    table = read_table(data, name)
+    layout, rows = find_layout(table)
+    if layout.n_series * len(layout.columns) > 1:
+        raise ValueError(f"{name} holds several series. Pass one at a time.")
+    panel = assemble(table, rows, 1, None)
+    return Single(name, panel.values[0], layout, int(panel.starts[0]))
+
+
+def read_single(data: Any, name: str = "x") -> Single:
+    """Return a series that varies. Times that its index leaves out are missing values."""
+    return _read(data, name).usable()
+
+
+def read_pair(x: Any, y: Any) -> tuple[Single, Single]:
+    """Return two series over the span that they share, matched by time if both have an index."""
+    first, second = _read(x, "x"), _read(y, "y")
+    if first.layout.has_times and second.layout.has_times:
+        second = _on_steps_of(first, second)
+    elif len(first.values) != len(second.values):
+        raise ValueError(
+            f"x has {len(first.values)} steps, but y has {len(second.values)}. Without an index "
+            "on both, they are matched by position, so pass the same number."
+        )
+    both = np.flatnonzero(~np.isnan(first.values + second.values))
+    if len(both) < 3:
+        raise ValueError(
+            f"x and y are observed together at {len(both)} time(s), and this needs at least 3. "
+            "Pass series whose times overlap."
+        )
+    own = slice(both[0], both[-1] + 1)
+    first, second = (
+        one._replace(values=one.values[own], first_step=one.first_step + int(both[0])).usable()
+        for one in (first, second)
+    )
+    return first, second
+
+
+def _on_steps_of(first: Single, second: Single) -> Single:
+    times = first.times()
+    others = conform(second.times(), times.dtype, "y")
+    places = others.drop_duplicates().get_indexer(times)
+    shared = np.flatnonzero(places >= 0)
+    # Trading calendars differ by a few holidays; other frequencies differ at every step.
+    strides = np.diff(shared) * np.diff(places[shared])
+    if not others.is_unique or 2 * np.count_nonzero(strides > 1) > len(strides):
+        raise ValueError("x and y have different frequencies. Resample one to that of the other.")
+    values = np.where(places >= 0, second.values[places], np.nan)
+    return first._replace(name=second.name, values=values)
