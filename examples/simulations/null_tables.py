@@ -25,7 +25,7 @@ from tsestimators.numerics._regression import Regression, polynomial_terms
 from tsestimators.numerics._windows import WINDOWS
 
 TABLE = Path(__file__).parents[2] / "tsestimators/diagnostics/_unit_roots/null_quantiles.csv"
-FLAT = WINDOWS["flat"]
+BARTLETT = WINDOWS["bartlett"]
 BREAKS = ("level", "trend", "both")
 
 
@@ -50,13 +50,18 @@ def dickey_fuller(shocks, degree):
 
 def kpss(shocks, degree):
     residuals = Regression(shocks, polynomial_terms(shocks.shape[1], degree)).residuals
-    return {(distribution_name("kpss", degree), 0): statistics.partial_sums(residuals, 0, FLAT)}
+    return {
+        (distribution_name("kpss", degree), tenths / 10): statistics.partial_sums(
+            residuals, shocks.shape[1] * tenths // 10, BARTLETT
+        )
+        for tenths in range(6)
+    }
 
 
 def schmidt_phillips(shocks, degree):
     x = shocks.cumsum(axis=1)
     return {
-        (distribution_name("sp", form, degree), 0): statistics.score(x, degree, 0, FLAT, form)
+        (distribution_name("sp", form, degree), 0): statistics.score(x, degree, 0, BARTLETT, form)
         for form in ("t", "coefficient")
     }
 
@@ -65,9 +70,7 @@ def with_default_lags(shocks, test, degree):
     x, lags = shocks.cumsum(axis=1), default_lags(shocks.shape[1] - 1)
     compute = {"df": statistics.corrected, "sp": statistics.score}[test]
     return {
-        (distribution_name(test, form, degree), 1): compute(
-            x, degree, lags, WINDOWS["bartlett"], form
-        )
+        (distribution_name(test, form, degree), 1): compute(x, degree, lags, BARTLETT, form)
         for form in ["t", "coefficient"] + ["joint"] * (test == "df")
     }
 
@@ -129,7 +132,7 @@ def jobs():
         draws = 300_000 if degree <= 1 else 100_000
         yield from family(dickey_fuller, {"degree": degree}, sizes(max(10, 5 * degree)), 1, draws)
     for degree in (0, 1):
-        yield from family(kpss, {"degree": degree}, sizes(10), 0, 300_000)
+        yield from family(kpss, {"degree": degree}, sizes(10, 10), 0)
     for degree in range(1, 5):
         yield from family(schmidt_phillips, {"degree": degree}, sizes(max(10, 5 * degree)))
     for degree, lags in itertools.product((-1, 0, 1), range(1, 5)):
@@ -140,7 +143,7 @@ def jobs():
             arguments = {"break_in": break_in, "tenths": tenths}
             yield from family(perron, arguments, sizes(30, 10), 1, 50_000)
     terms = [(-1, False), (0, False), (1, False), (0, True), (1, True)]
-    for period, (degree, dummies) in itertools.product((4, 7, 12), terms):
+    for period, (degree, dummies) in itertools.product((4, 5, 7, 12), terms):
         arguments = {"period": period, "degree": degree, "dummies": dummies}
         smallest = period * (3 if dummies else 2) + 4
         yield from family(seasonal, arguments, sizes(smallest, period), period, 50_000)

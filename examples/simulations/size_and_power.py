@@ -6,6 +6,7 @@ own, made from its row and column.
 
 import argparse
 import re
+import warnings
 import zlib
 from collections.abc import Callable
 from functools import partial
@@ -128,11 +129,11 @@ def unit_root_cases():
 
 
 def seasonal_cases():
-    for sp in (4, 7, 12):
+    for sp in (4, 5, 7, 12):
         pair = [plus(autoregression(rho, sp), pattern(sp, 3)) for rho in (1, 0.5)]
         yield case(dg.dickey_hasza_fuller, *pair, sp=sp)
         yield case(dg.hegy, *pair, sp=sp)
-        if sp != 7:
+        if sp in (4, 12):
             pair[1] = plus(autoregression(0.3), pattern(sp, 3))
             for part in ("0", f"1/{sp}", f"{sp // 2}/{sp}", "all"):
                 yield case(dg.hegy, *pair, part=part, sp=sp)
@@ -181,6 +182,7 @@ def rejection_rate(case, column, draws):
 
 
 def row(case, draws):
+    warnings.filterwarnings("ignore", "With .* lags")  # count what the test says all the same
     cells = [f"{rejection_rate(case, 'size', draws):.1%}"]
     for column in ("power", "short", "correlated"):
         applies = column != "correlated" or case.allows_autocorrelation

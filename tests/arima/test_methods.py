@@ -141,6 +141,11 @@ def test_the_likelihood_is_the_exact_one_at_the_estimates(method):
     assert_allclose(model.stderr_, best.stderr_, rtol=0.15)
 
 
+def test_yule_walker_standard_errors_on_a_persistent_series():
+    model = ts.ARIMA((2, 0, 0), method="yule_walker").fit(datasets.load_bj_sales()["sales"])
+    assert_allclose(model.stderr_[:2], np.sqrt((1 - model.params_["ar2"] ** 2) / 150))
+
+
 @pytest.mark.parametrize("method", ["least_squares", "hannan_rissanen"])
 def test_subset_lags(method):
     x = ArmaProcess([0.5, 0, -0.3], [0, 0.4]).simulate(20_000, random_state=0)
@@ -158,6 +163,7 @@ def test_subset_lags(method):
         ({"method": "burg"}, datasets.load_presidents(), "time 1948Q3: .* consecutive"),
         ({"order": (0, 0, 1), "method": "moments"}, HURON, r"No MA\(1\) part"),
         ({"method": "least_squares"}, 1.1 ** np.arange(30) + np.arange(30) % 2, "not stationary"),
+        ({"order": (0, 3, 1), "method": "least_squares"}, np.r_[0, 0, 0, [1, 0, 0] * 9], "settle"),
         ({"order": (2, 0, 2), "method": "hannan_rissanen"}, HURON[:9], "rows for 4"),
         ({"order": (3, 0, 0), "method": "least_squares"}, np.arange(30) % 2, "collinear"),
     ],

@@ -61,7 +61,8 @@ def test_stiers_roots_and_correlations():
     assert_allclose(waves.acf(10), 0.5**lags * (np.cos(angles) + 0.45 * np.sin(angles)), atol=0.002)
     assert waves.cycle_lengths == pytest.approx([6.8], abs=0.05)
     assert waves.pacf(4).round(12).tolist() == [1, 0.48, -0.25, 0, 0]
-    assert [len(process.cycle_lengths) for process in (real, double)] == [0, 0]
+    triple = ArmaProcess([2.7, -2.43, 0.729])
+    assert [len(process.cycle_lengths) for process in (real, double, triple)] == [0, 0, 0]
 
     explosive = ArmaProcess([1.5, 1])
     assert_allclose(explosive.ar_roots, [0.5, -2])
@@ -135,7 +136,7 @@ def test_the_spectrum_of_a_sum_is_the_sum_of_the_spectra(first, second):
 
 
 def test_sums_with_shared_factors():
-    assert repr(ArmaProcess([0.5]) + ArmaProcess([0.5])) == "ArmaProcess(ar=[0.5], sigma2=2)"
+    assert sum([ArmaProcess([0.5], sigma2=2)] * 2) == ArmaProcess([0.5], sigma2=4)
     total = ArmaProcess([0.5, 0.2]) + ArmaProcess()
     assert (len(total.ar), len(total.ma)) == (2, 2)
 

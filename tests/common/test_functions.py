@@ -22,9 +22,9 @@ FUNCTIONS = [
 POWERS = {"band_variance": 2, "periodogram": 2, "smoothed_periodogram": 2, "lag_window_spectrum": 2}
 NOT_CENTRED = {"arch_lm", "durbin_watson", "integration_order"}
 TAKE_GAPS = {
-    "acf", "anderson_darling", "arch_lm", "box_pierce", "ccf", "corner_table", "correlogram",
-    "cross_correlogram", "cumulative_periodogram", "durbin_watson", "inverse_acf", "jarque_bera",
-    "ljung_box", "pacf", "turning_points",
+    "acf", "anderson_darling", "arch_lm", "box_pierce", "ccf", "correlogram",
+    "cross_correlogram", "cumulative_periodogram", "durbin_watson", "jarque_bera",
+    "ljung_box", "turning_points",
 }  # fmt: skip
 X = monthly(96).diff().fillna(0.0) + monthly(96, 7) / 4
 pytestmark = pytest.mark.filterwarnings("error::RuntimeWarning", "ignore:A unit root is not")

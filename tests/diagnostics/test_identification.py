@@ -14,11 +14,10 @@ R = reference("r_diagnostics")
 CHANGES = datasets.load_bj_sales().diff()
 
 
-@pytest.mark.parametrize(("name", "lags"), [("lynx", 20), ("presidents", 8)])
-def test_against_r(name, lags):
-    x = getattr(datasets, f"load_{name}")()
-    assert_allclose(dg.acf(x, lags), R[f"acf_{name}"], atol=1e-9)
-    assert_allclose(dg.pacf(x, lags), [1, *R[f"pacf_{name}"]], atol=1e-9)
+def test_against_r():
+    assert_allclose(dg.acf(datasets.load_lynx(), 20), R["acf_lynx"])
+    assert_allclose(dg.pacf(datasets.load_lynx(), 20), [1, *R["pacf_lynx"]])
+    assert_allclose(dg.acf(datasets.load_presidents(), 8), R["acf_presidents"])
 
 
 def test_the_ccf_against_r_and_statsmodels():
@@ -87,9 +86,8 @@ def test_a_lag_without_pairs():
     x = np.random.default_rng(0).standard_normal(60)
     x[1::2] = np.nan
     assert dg.acf(x, 2).isna().tolist() == [False, True, False]
-    for function in (dg.pacf, dg.inverse_acf, dg.ljung_box, dg.corner_table):
-        with pytest.raises(ValueError, match="missing value"):
-            function(x)
+    with pytest.raises(ValueError, match="No two observed values of x lie 1 step"):
+        dg.ljung_box(x)
 
 
 def test_a_pair_is_matched_by_time():
@@ -98,12 +96,14 @@ def test_a_pair_is_matched_by_time():
     expected = dg.ccf(x[20:150].to_numpy(), y[20:150].to_numpy(), 6)
     pd.testing.assert_series_equal(dg.ccf(x[:150], y[20:][::-1], 6), expected)
     pd.testing.assert_series_equal(dg.ccf(x[:150], y[20:].to_timestamp(), 6), expected)
+    daily = x.set_axis(pd.date_range("2020", periods=len(x)))
     for first, second, message in (
         (x[:50], y[50:], "overlap"),
         (x.to_numpy(), y[1:], "same number"),
         (x, y[::3], "different frequencies"),
         (x[::3], y, "different frequencies"),
         (x, y.reset_index(drop=True), "same kind of index"),
+        (daily, daily[daily.index.dayofweek < 5], "different frequencies"),
         (x, 0 * y, "y is constant"),
     ):
         with pytest.raises(ValueError, match=message):

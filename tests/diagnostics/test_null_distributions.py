@@ -64,7 +64,7 @@ def test_mackinnons_pvalues(case):
 
 def test_the_other_published_tables():
     for trend, values in {"c": [0.739, 0.463, 0.347], "ct": [0.216, 0.146, 0.119]}.items():
-        assert_allclose(list(critical(dg.kpss, 2000, trend=trend).values()), values, rtol=0.02)
+        assert_allclose(list(critical(dg.kpss, 2000, 0, trend=trend).values()), values, rtol=0.02)
     published = R["schmidt_phillips_critical_100"]
     for degree, value in enumerate(published["rho"], 1):
         ours = critical(dg.schmidt_phillips, 100, 0, degree=degree, statistic="coefficient")[0.05]

@@ -92,6 +92,16 @@ def test_durbin_watson_matches_regressors_by_time():
         dg.durbin_watson(X["kms"], X)
 
 
+def test_durbin_watson_does_not_read_a_mean_as_correlation():
+    assert dg.durbin_watson(NOISE + 5).pvalue == pytest.approx(dg.durbin_watson(NOISE).pvalue)
+
+
+def test_normality_tests_ignore_the_labels():
+    labelled = pd.Series(NOISE, ["a", "b", "c"] * 50)
+    for test in (dg.jarque_bera, dg.anderson_darling):
+        assert test(labelled) == test(NOISE)
+
+
 def test_turning_points_by_hand():
     result = dg.turning_points([1, 3, 2, 4, 5, 6, 0, 7, 8, 9])
     assert result.details["count"] == 4

@@ -253,6 +253,17 @@ def test_dickey_hasza_fuller_in_both_variants_by_hand():
         assert dg.dickey_hasza_fuller(GAS, 2).statistic == pytest.approx(expected)
 
 
+@pytest.mark.parametrize(("n", "lags"), [(25, None), (100, 30)])
+def test_kpss_keeps_its_size_with_many_lags_for_the_length(n, lags):
+    samples = np.random.default_rng(0).standard_normal((600, n))
+    assert 0.02 < np.mean([dg.kpss(x, lags, trend="ct").pvalue < 0.05 for x in samples]) < 0.08
+
+
+def test_the_coefficient_form_warns_of_many_lags():
+    with pytest.warns(UserWarning, match="With 4 lags for 100 values"):
+        dg.adf(NILE, 4, statistic="coefficient")
+
+
 def test_dickey_pantula_by_hand():
     x = pd.Series(ArmaProcess([0.4], d=1).simulate(150, random_state=0))
     third = x.diff().diff().diff()
@@ -302,7 +313,7 @@ def test_integration_order_warns_if_a_root_is_left():
         (dg.phillips_perron, {"trend": "n", "statistic": "joint"}, "one of 't', 'coefficient'"),
         (dg.zivot_andrews, {"trim": 0.01}, "from 0.05 to 0.3"),
         (dg.hegy, {}, "Set sp"),
-        (dg.hegy, {"sp": 5}, "4, 7 and 12"),
+        (dg.hegy, {"sp": 6}, "4, 5, 7 and 12"),
         (dg.hegy, {"sp": 4, "trend": "n"}, "dummies=False"),
     ],
 )

@@ -88,7 +88,24 @@ def test_updates():
     assert held.transform(Y[70:]).isna().sum() == 1  # it has not seen the value before
     held.update(Y[50:60], update_params=False).update(Y[60:70].to_numpy(), update_params=False)
     assert_allclose(held.transform(Y[70:].to_numpy()), (Y - rho * Y.shift())[70:])
-    assert renewed.update(Y[50:]).params_["rho1"] == pytest.approx(acf(Y, 1)[1])
+    assert_allclose(held.transform(Y[60:70].to_numpy()), (Y - rho * Y.shift())[60:70])
+    assert renewed.update(Y[50:]).params_["rho1"] == rho
+
+
+def test_an_updated_pipeline_stays_at_a_high_level():
+    y = pd.Series(1000 + ts.arima.ArmaProcess([0.5]).simulate(200, random_state=0))
+    pipeline = (ts.QuasiDifferencer() * ts.ARIMA((0, 0, 0))).fit(y[:188]).update(y[188:])
+    assert_allclose(pipeline.predict([1, 2, 3]), 1000, atol=1)
+
+
+def test_a_missing_value_is_not_filled_from_the_training_data():
+    other = (2 * Y).mask(Y.index == "2004-04")
+    assert_allclose(ts.QuasiDifferencer(1).fit(Y).transform(other)[1:], other.diff()[1:])
+
+
+def test_training_rows_are_recognised_despite_rounding():
+    values = Y.to_numpy()
+    assert np.isnan(ts.QuasiDifferencer(1).fit(values).transform(values * (1 + 2e-16))[0])
 
 
 @pytest.mark.parametrize(

@@ -26,7 +26,6 @@ cases <- list(
   acf_lynx = numbers(acf(lynx, 20, plot = FALSE)$acf),
   pacf_lynx = numbers(pacf(lynx, 20, plot = FALSE)$acf),
   acf_presidents = numbers(acf(presidents, 8, plot = FALSE, na.action = na.pass)$acf),
-  pacf_presidents = numbers(pacf(presidents, 8, plot = FALSE, na.action = na.pass)$acf),
   ccf_bj_sales = numbers(ccf(changes[, 1], changes[, 2], 5, plot = FALSE)$acf),
   portmanteau_nile = each(c("Box-Pierce", "Ljung-Box"), function(type) test(Box.test(diff(Nile), 8, type, 2))),
   anderson_darling = list(lake_huron = test(ad.test(LakeHuron)), nile = test(ad.test(Nile)),

@@ -33,6 +33,11 @@ def test_coherence_and_phase_against_r():
         assert_allclose(table[column].iloc[:12], expected)
 
 
+def test_two_trends_get_a_warning():
+    with pytest.warns(UserWarning, match="Difference both"):
+        spectral.coherence(*(0.2 * T + np.random.default_rng(0).standard_normal((2, 300))))
+
+
 def test_a_known_delay_and_gain():
     x, noise = np.random.default_rng(0).standard_normal((2, 20_002))
     table = spectral.coherence(x[2:], 3 * x[:-2] + noise[2:], [201, 201]).loc[0.02:0.2]
@@ -112,6 +117,7 @@ def test_long_short_and_absent_cycles():
     assert_allclose(table["period"], [365.25, 7, 2], rtol=0.003)
     assert_allclose(table["amplitude"], [10, 2, 1], atol=0.15)
     assert spectral.find_cycles(noise).shape == (0, 5)
+    assert spectral.find_cycles(np.r_[1, np.zeros(99)]).empty
 
 
 def test_the_high_pass_uncovers_a_season_under_stiers_trend():
@@ -133,6 +139,7 @@ def test_the_high_pass_uncovers_a_season_under_stiers_trend():
         (lambda: spectral.smoothed_periodogram(LYNX, 4), "must be odd"),
         (lambda: spectral.smoothed_periodogram(LYNX, [81, 81]), "smaller spans"),
         (lambda: spectral.smoothed_periodogram(LYNX, []), "Each of spans"),
+        (lambda: spectral.band_variance(LYNX[:30], 0.01, 0.025), "too short for this band"),
         (lambda: spectral.band_variance(LYNX, 8, 32), "cycles per step"),
         (lambda: spectral.lag_window_spectrum(LYNX, frequencies=[1.75]), "cycles per step"),
         (lambda: spectral.lag_window_spectrum(LYNX, coverage=95), "probability"),

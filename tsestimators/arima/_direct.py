@@ -35,9 +35,7 @@ class Estimates(NamedTuple):
 def estimate_directly(spec: ArimaSpecification, estimator: Estimator, sample: Sample) -> Estimates:
     """Apply the estimator's formula to the noise, and evaluate the likelihood there."""
     assert estimator.formula is not None
-    ar, ma, variance, converged = estimator.formula(
-        sample.data[-1], sample.data[:-1], *spec.lags[:2]
-    )
+    ar, ma, variance = estimator.formula(sample.data[-1], sample.data[:-1], *spec.lags[:2])
     likelihood = ArmaLikelihood(sample.data, len(ar), len(ma), None, estimator.conditional)
     white = likelihood.whitened(ar, ma) if is_stationary(ar, 1e-9) else None
     if white is None or not is_stationary(-ma, 0):
@@ -52,4 +50,4 @@ def estimate_directly(spec: ArimaSpecification, estimator: Estimator, sample: Sa
     if spec.regressors or estimator.conditional:
         correction, _ = regress(white)
     sums = Sums(likelihood.n_used, float(white[-1] @ white[-1]), likelihood.log_determinant)
-    return Estimates(np.r_[ar, ma], correction, sums, variance, converged)
+    return Estimates(np.r_[ar, ma], correction, sums, variance, True)

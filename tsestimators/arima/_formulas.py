@@ -31,7 +31,6 @@ class Solution(NamedTuple):
     ar: Floats
     ma: Floats
     variance: float | None
-    converged: bool = True
 
 
 Formula = Callable[[Floats, Floats, Lags, Lags], Solution]
@@ -105,7 +104,9 @@ def iterated_regression(z: Floats, rows: Floats, ar_lags: Lags, ma_lags: Lags) -
     padded, rows = np.r_[np.zeros(q), z], np.pad(rows, ((0, 0), (q, 0)))
     ar = _regress_on_lags(padded, rows, padded, ar_lags, (), p + q).ar
     ma, share, last_change = np.zeros(q), 1.0, math.inf
-    for _ in range(_MAX_ROUNDS if q else 0):
+    if not q:
+        return Solution(ar, ma, None)
+    for _ in range(_MAX_ROUNDS):
         columns = np.vstack([rows[:, p + q :], np.convolve(z, np.r_[1.0, -ar], "valid")])
         white = lfilter([1.0], np.r_[1.0, ma], columns)
         shocks = np.r_[np.zeros(p + q), Regression(white[-1], list(white[:-1])).residuals]
@@ -124,4 +125,7 @@ def iterated_regression(z: Floats, rows: Floats, ar_lags: Lags, ma_lags: Lags) -
         if step < 1e-6:
             break
         ar, ma = ar + step * (target.ar - ar), ma + step * (target.ma - ma)
-    return Solution(ar, ma, None, converged=not q)
+    raise SeriesError(
+        "The regressions of method='least_squares' do not settle on invertible estimates. Check "
+        "the number of differences, or use method='css', which minimises the same squares."
+    )

@@ -7,6 +7,7 @@ import math
 from dataclasses import dataclass, field, replace
 
 import numpy as np
+from scipy.linalg import block_diag
 
 from tsestimators.arima._direct import Estimates, estimate_directly
 from tsestimators.arima._kalman import extrapolate, forecast_variances, kalman_filter
@@ -22,6 +23,7 @@ from tsestimators.base._model import Draw, Filtered, FittedModel, Method, Series
 from tsestimators.base._persistence import saved
 from tsestimators.numerics import Floats
 from tsestimators.numerics._information import covariance_from, hessian
+from tsestimators.numerics._polynomials import arma_autocovariances
 
 
 @saved
@@ -185,11 +187,17 @@ class ArimaModel(FittedModel):
         x = np.r_[arma, rows, np.zeros(int(estimated[-1]))]
         steps = np.full(len(x), 1e-3)
         steps[n_arma : n_arma + n_terms] = np.sqrt(variance / products.diagonal()[:-1])
-        for step in (1e-4, 1e-5, 1e-6):  # a smaller step stays inside the stationary region
-            steps[:n_arma] = step
-            information = hessian(negative_loglik, x, steps)
-            if np.isfinite(information).all():
-                break
+        if estimator.formula is None or estimator.conditional:
+            for step in (1e-4, 1e-5, 1e-6):  # a smaller step stays inside the stationary region
+                steps[:n_arma] = step
+                information = hessian(negative_loglik, x, steps)
+                if np.isfinite(information).all():
+                    break
+        else:  # away from the maximum the curvature misleads, so take the expected information
+            lags = np.flatnonzero(free_lags)
+            covariances = arma_autocovariances(ar, ma)[np.abs(np.subtract.outer(lags, lags))]
+            blocks = self.n_observed * covariances, products[:-1, :-1] / variance
+            information = block_diag(*blocks, self.n_observed / 2)[: len(x), : len(x)]
         jacobian = np.eye(len(x)) * np.r_[np.ones(n_arma + n_terms), self.sigma2][: len(x)]
         jacobian[n_arma : n_arma + n_terms, n_arma : n_arma + n_terms] = sample.jacobian
         return covariance_from(information, np.eye(len(estimated))[:, estimated] @ jacobian)

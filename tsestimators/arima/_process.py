@@ -104,7 +104,7 @@ class ArmaProcess:
         sigma2: float = 1.0,
     ) -> None:
         given = {"ar": ar, "ma": ma, "seasonal_ar": seasonal_ar, "seasonal_ma": seasonal_ma}
-        factors = {name: tuple(check_numbers(name, v).tolist()) for name, v in given.items()}
+        factors = {name: tuple((check_numbers(name, v) + 0).tolist()) for name, v in given.items()}
         is_seasonal = bool(factors["seasonal_ar"] or factors["seasonal_ma"] or seasonal_d)
         self.__dict__.update(
             factors,
@@ -118,15 +118,24 @@ class ArmaProcess:
     def __setattr__(self, name: str, value: Any) -> None:
         raise AttributeError("An ArmaProcess cannot be changed. Make a new one.")
 
+    def _arguments(self) -> dict[str, Any]:
+        return {name: getattr(self, name) for name in _DEFAULTS}
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, ArmaProcess) and self._arguments() == other._arguments()
+
+    def __hash__(self) -> int:
+        return hash(tuple(self._arguments().values()))
+
     def _with(self, **changes: Any) -> ArmaProcess:
-        return ArmaProcess(**{name: getattr(self, name) for name in _DEFAULTS} | changes)
+        return ArmaProcess(**self._arguments() | changes)
 
     def __repr__(self) -> str:
         def spell(value: Any) -> str:
             is_list = isinstance(value, tuple)
             return f"[{', '.join(map(spell, value))}]" if is_list else f"{value:.6g}"
 
-        given = {name: getattr(self, name) for name in _DEFAULTS}
+        given = self._arguments()
         own = [f"{name}={spell(v)}" for name, v in given.items() if v != _DEFAULTS[name]]
         return f"ArmaProcess({', '.join(own)})"
 
@@ -166,6 +175,8 @@ class ArmaProcess:
             raise ValueError("phi damps a slope, but there is none. Give beta too.")
         if beta is not None:
             beta = alpha * check_number("beta", beta, 0, 1)
+        if gamma is None and sp != 1:
+            raise ValueError("sp is the period of a season, but there is none. Give gamma too.")
         if gamma is not None:
             gamma = (1 - alpha) * check_number("gamma", gamma, 0, 1)
         return smoothing_process(alpha, beta, gamma, phi, sp, sigma2)
@@ -208,7 +219,7 @@ class ArmaProcess:
     def cycle_lengths(self) -> Floats:
         """The period in steps of each complex pair of AR roots, the least damped first."""
         angles = np.angle(self.ar_roots)
-        return 2 * np.pi / angles[(angles > 1e-6) & (angles < np.pi - 1e-6)]
+        return 2 * np.pi / angles[np.sin(angles) > 3e-4]  # rounding splits a repeated real root
 
     @property
     def _has_stable_ar(self) -> bool:
@@ -285,7 +296,8 @@ class ArmaProcess:
         """Return the spectrum, scaled as in `tsestimators.spectral`.
 
         The frequencies count cycles per step; by default they are 501 from 0 to 1/2. For an
-        integrated process it is the pseudo-spectrum, which is infinite at the unit roots.
+        integrated process it is the pseudo-spectrum, which is infinite at the unit roots, or NaN
+        if an MA root cancels one.
         """
         self._require_stable_ar("spectrum")
         grid = check_frequencies(frequencies, 501)
@@ -297,6 +309,7 @@ class ArmaProcess:
             turns = np.round(grid * lag, 14) % 1
             below *= (2 * np.sin(np.pi * turns)) ** (2 * count)
         values = np.divide(self.sigma2 * above, below, np.full(len(grid), np.inf), where=below > 0)
+        values[(below == 0) & (above < _MARGIN**2)] = np.nan
         return pd.Series(values, pd.Index(grid, name="frequency"), name="spectrum")
 
     def psi_weights(self, lags: int = 20) -> pd.Series:
@@ -347,6 +360,9 @@ class ArmaProcess:
         if not isinstance(other, ArmaProcess):
             return NotImplemented
         return _sum(self, other)
+
+    def __radd__(self, other: Any) -> ArmaProcess:
+        return self if isinstance(other, int) and other == 0 else NotImplemented  # for sum()
 
     def plot_roots(self, *, ax: Axes | None = None) -> Axes:
         """Plot the inverse AR and MA roots in the unit circle, and return the matplotlib axes."""

@@ -43,22 +43,30 @@ class KnownData:
             raise TimeError(
                 f"{name} reaches back before the first time of the training data, which is "
                 f"{layout.describe(series, self.training.starts[series])}. Leave out the earlier "
-                "times, or fit on data that include them."
+                "times, or fit on data that include them; in a search, use TimeSeriesSplit."
             )
 
-    def first_steps_of(self, y: Table, known: Floats | None = None) -> Integers:
-        """Return where rows without times begin: at the start if they repeat the training data.
+    def first_steps_of(self, y: Table, training_rows: Floats | None = None) -> Integers:
+        """Return where rows without times begin: after the data, unless they repeat some.
 
-        For rows that are transformed, `known` holds the training rows in that form.
+        They may repeat the training data or the last update. For rows that are transformed,
+        `training_rows` holds the training data in that form.
         """
         if y.has_times:
             return self.stops
-        known = self.training.row_values() if known is None else known
-        count = min(len(known), len(y.values))
-        # A few equal values, or a run of zeros, may recur by chance.
-        telling = count == len(known) or len(np.unique(known[:count])) >= 5
-        repeats = telling and np.array_equal(y.values[:count], known[:count], equal_nan=True)
-        return self.training.starts if repeats else self.stops
+        last = self.history.panels[self.history.length - 1]
+        candidates = [(self.training, training_rows)]
+        candidates += [(last, None)] * (training_rows is None and self.history.length > 1)
+        for panel, rows in candidates:
+            known = panel.row_values() if rows is None else rows
+            count = min(len(known), len(y.values))
+            # A few equal values, or a run of zeros, may recur by chance.
+            is_whole = count == len(known) and panel is self.training
+            if (is_whole or len(np.unique(known[:count])) >= 5) and is_same(
+                y.values[:count], known[:count]
+            ).all():
+                return panel.starts
+        return self.stops
 
     def _require_own_times(self, y: Table, rows: Rows) -> None:
         """Refuse a default index that would turn new rows into a revision of the first ones."""
@@ -96,3 +104,9 @@ class KnownData:
         panel = assemble(y, rows, layout.n_series, regressors)
         require_small_gaps(int((panel.starts - self.stops)[panel.lengths > 0].max()), y.name)
         return layout, panel
+
+
+def is_same(values: Floats, known: Floats) -> np.ndarray:
+    """Return where values are the known ones, but for the rounding of an earlier pipeline step."""
+    sizes = np.fmax.reduce(np.abs(known), axis=0, initial=0)
+    return (np.abs(values - known) <= 1e-13 * sizes) | (np.isnan(values) & np.isnan(known))

@@ -38,6 +38,7 @@ class SeriesTransformer(Transformer):
     """
 
     n_jobs: int | None
+    _refits_on_update = True
 
     def _estimator(self, index_period: int | None) -> Estimate:
         """Check the arguments and return the function that makes a series' record."""
@@ -91,6 +92,7 @@ class SeriesTransformer(Transformer):
         fitted = self._fitted
         layout, own = fitted.place(X, fitted.first_steps_of(X))
         whole = merge([fitted.data(), own])
+        whole.values[:, whole.slots_of(own.rows())] = own.row_values().T  # missing ones too
         return self._rows_of(self._each(self._apply, fitted.records, layout, whole), whole, own)
 
     def _inverse_transform(self, X: Table, y: None = None) -> Floats:
@@ -108,7 +110,7 @@ class SeriesTransformer(Transformer):
     def _update_table(self, X: Table, update_params: bool) -> None:
         fitted = self._fitted
         layout, new = fitted.place(X, fitted.stops)
-        if update_params:
+        if update_params and self._refits_on_update:
             self._fit_panel(layout, merge([fitted.data(), new]))
         else:
             stops = np.where(new.lengths, np.maximum(new.stops, fitted.stops), fitted.stops)

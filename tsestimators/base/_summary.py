@@ -90,7 +90,10 @@ def summarize_model(
     if at_edge := model.on_boundary():
         notes.append(f"On the boundary, where z values do not hold: {', '.join(at_edge)}.")
     if np.isnan(errors).any():
-        notes.append("A parameter without standard error is fixed, on a bound, or not identified.")
+        notes.append(
+            "A parameter without standard error is fixed, on a bound, not identified, or from an "
+            "estimator that gives none."
+        )
 
     tests = check_residuals(residuals, model.method.period, model.n_dynamic)
     if made := {name: test for name, test in tests.items() if test is not None}:

@@ -31,11 +31,12 @@ def autocorrelations(series: Single, lags: int) -> Floats:
 
 
 def _partials(series: Single, lags: int) -> Floats:
-    partials = partial_autocorrelations(autocorrelations(series, lags)[1:])
+    # With gaps each lag rests on other pairs, and the recursion would magnify the mismatch.
+    partials = partial_autocorrelations(autocorrelations(series.complete(), lags)[1:])
     if len(partials) < lags:
         raise ValueError(
-            f"From lag {len(partials) + 1} on, the autocorrelations of x are unknown or fit no "
-            "stationary process, which missing values can cause. Fill those in, or use fewer lags."
+            f"x follows an exact recursion, so it has no partial autocorrelation from lag "
+            f"{len(partials) + 1} on. Use fewer lags."
         )
     return np.r_[1.0, partials]
 
@@ -94,7 +95,7 @@ def pacf(x: Any, lags: int | None = None) -> pd.Series:
     Parameters
     ----------
     x, lags
-        As for `acf`.
+        As for `acf`, but x must have no gaps.
 
     Returns
     -------
@@ -120,7 +121,7 @@ def inverse_acf(x: Any, lags: int | None = None) -> pd.Series:
     Parameters
     ----------
     x, lags
-        As for `acf`.
+        As for `acf`, but x must have no gaps.
 
     Returns
     -------
@@ -154,7 +155,7 @@ def correlogram(
     x, lags
         As for `acf`.
     kind : {"acf", "pacf", "inverse_acf"}, default="acf"
-        The function.
+        The function. Only "acf" takes a series with gaps.
     coverage : float, default=0.95
         The probability that a band holds one estimate whose true value is zero.
 

@@ -9,6 +9,7 @@ import numpy as np
 from tsestimators._arguments import check_choice
 from tsestimators.diagnostics._result import TestResult
 from tsestimators.numerics import Floats
+from tsestimators.numerics._regression import ROUNDING
 from tsestimators.series._regressors import beside
 from tsestimators.series._single import Single, read_single
 from tsestimators.series._table import read_table
@@ -31,11 +32,10 @@ def durbin_watson(x: Any, X: Any = None, *, alternative: str = "two-sided") -> T
     Parameters
     ----------
     x : Series or array
-        The residuals, taken as they are. With X it may also be the response. Missing values are
-        left out.
+        The residuals or, with X, also the response. Missing values are left out.
     X : DataFrame or array, optional
-        The regressors, to which a constant is added. Without them, the p-value allows for a
-        constant if the residuals sum to zero, and for nothing otherwise.
+        The regressors, to which a constant is added. Without them the statistic is that of x as
+        it is, but the p-value that of x less its mean, so that a bias is not read as correlation.
     alternative : {"two-sided", "positive", "negative"}, default="two-sided"
         The sign of the autocorrelation to detect.
 
@@ -53,24 +53,23 @@ def durbin_watson(x: Any, X: Any = None, *, alternative: str = "two-sided") -> T
     """
     null = check_choice("alternative", alternative, _NULLS)
     series = read_single(x)
-    residuals = series.observed / series.unit
-    n = len(residuals)
-    if X is None:
-        is_centred = abs(residuals.sum()) <= 1e-7 * np.abs(residuals).sum()
-        basis = np.full((n, int(is_centred)), n**-0.5)
-    else:
-        basis = _orthonormal(_regressors(x, X, series))
-        residuals = residuals - basis @ (basis.T @ residuals)
+    values = series.observed / series.unit
+    basis = _orthonormal(np.empty((len(values), 0)) if X is None else _regressors(x, X, series))
     series.at_least(basis.shape[1] + 3, "Pass a longer series, or fewer regressors.")
-    if np.abs(residuals).max() <= 1e-12:
+    residuals = values - basis @ (basis.T @ values)
+    if np.abs(residuals).max() <= ROUNDING:
         raise ValueError("X explains x exactly, so no residuals are left. Pass fewer regressors.")
 
-    statistic = float(np.sum(np.diff(residuals) ** 2) / np.sum(residuals**2))
-    below = _probability_below(statistic, basis)
+    below = _probability_below(_ratio(residuals), basis)
+    statistic = _ratio(values if X is None else residuals)
     tails = {"two-sided": 2 * min(below, 1 - below), "positive": below, "negative": 1 - below}
     return TestResult(
         name="Durbin-Watson", statistic=statistic, pvalue=tails[alternative], null=null
     )
+
+
+def _ratio(residuals: Floats) -> float:
+    return float(np.sum(np.diff(residuals) ** 2) / np.sum(residuals**2))
 
 
 def _regressors(x: Any, X: Any, series: Single) -> Floats:
@@ -100,7 +99,7 @@ def _probability_below(statistic: float, basis: Floats) -> float:
 
     n = len(basis)
     values = 2 - 2 * np.cos(np.pi * np.arange(n) / n) - statistic
-    basis = dct(basis, norm="ortho", axis=0) if basis.size else basis
+    basis = dct(basis, norm="ortho", axis=0)
     inner, leverage = basis.T @ (values[:, None] * basis), np.sum(basis**2, axis=1)
     spread = math.sqrt(2 * (values**2 @ (1 - 2 * leverage) + np.sum(inner**2)))
     values /= spread

@@ -7,7 +7,7 @@ import numpy as np
 from scipy.special import chdtrc, log_ndtr
 
 from tsestimators.diagnostics._result import TestResult
-from tsestimators.series._single import read_single
+from tsestimators.series._single import read_sample
 
 
 def jarque_bera(x: Any) -> TestResult:
@@ -18,7 +18,7 @@ def jarque_bera(x: Any) -> TestResult:
     Parameters
     ----------
     x : Series or array
-        The series. Missing values are left out.
+        The values, in any order. Missing values are left out.
 
     Returns
     -------
@@ -31,7 +31,7 @@ def jarque_bera(x: Any) -> TestResult:
     >>> print(jarque_bera(load_dem_gbp()).conclusion)
     Normal distribution: rejected at the 5% level
     """
-    series = read_single(x).at_least(8)
+    series = read_sample(x).at_least(8)
     values, n = series.standardized(), len(series.observed)
     statistic = n / 6 * float(np.nanmean(values**3) ** 2 + (np.nanmean(values**4) - 3) ** 2 / 4)
     return TestResult(
@@ -51,7 +51,7 @@ def anderson_darling(x: Any) -> TestResult:
     Parameters
     ----------
     x : Series or array
-        The series. Missing values are left out.
+        The values, in any order. Missing values are left out.
 
     Returns
     -------
@@ -64,7 +64,7 @@ def anderson_darling(x: Any) -> TestResult:
     >>> print(anderson_darling(load_lake_huron()).conclusion)
     Normal distribution: not rejected at the 5% level
     """
-    series = read_single(x).at_least(8)
+    series = read_sample(x).at_least(8)
     n = len(series.observed)
     z = np.sort(series.standardized())[:n] * math.sqrt((n - 1) / n)
     statistic = -n - float(np.arange(1, 2 * n, 2) @ (log_ndtr(z) + log_ndtr(-z[::-1]))) / n

@@ -22,7 +22,7 @@ def _read(x: Any, max_p: Any, max_q: Any) -> tuple[Single, int, int]:
     max_p = check_integer("max_p", max_p, 0, _MAX_ORDER)
     max_q = check_integer("max_q", max_q, 0, _MAX_ORDER)
     remedy = "Pass a longer series, or lower max_p and max_q."
-    return read_single(x).at_least(4 * max_p + max_q + 5, remedy), max_p, max_q
+    return read_single(x).complete().at_least(4 * max_p + max_q + 5, remedy), max_p, max_q
 
 
 def _table(entry: Callable[[int, int], float], max_p: int, max_q: int) -> pd.DataFrame:
@@ -41,7 +41,7 @@ def corner_table(x: Any, max_p: int = 5, max_q: int = 5) -> pd.DataFrame:
     Parameters
     ----------
     x : Series or array
-        A stationary series. Missing values are treated as in `acf`.
+        A stationary series without gaps.
     max_p, max_q : int, default=5
         The largest AR and MA orders.
 
@@ -60,8 +60,6 @@ def corner_table(x: Any, max_p: int = 5, max_q: int = 5) -> pd.DataFrame:
     """
     series, max_p, max_q = _read(x, max_p, max_q)
     correlations = autocorrelations(series, max_p + max_q + 1)
-    if np.isnan(correlations).any():
-        series.complete()
 
     def determinant(p: int, q: int) -> float:
         lags = q + 1 + np.subtract.outer(np.arange(p + 1), np.arange(p + 1))
@@ -103,7 +101,7 @@ def scan_table(x: Any, max_p: int = 5, max_q: int = 5, *, output: str = "pvalue"
     """
     as_pvalue = check_choice("output", output, {"pvalue": True, "squared_correlation": False})
     series, max_p, max_q = _read(x, max_p, max_q)
-    values = series.complete().standardized()
+    values = series.standardized()
 
     def entry(p: int, q: int) -> float:
         later, earlier = (

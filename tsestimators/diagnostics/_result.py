@@ -27,6 +27,8 @@ class TestResult:
         The degrees of freedom, where the distribution has them.
     lags : int or None
         The number of lags used, where the test has them.
+    level : float
+        The level at which `conclusion` is drawn.
     critical_values : dict of float to float
         By level, where the distribution is not a standard one.
     details : dict
@@ -43,15 +45,16 @@ class TestResult:
     null: str
     df: int | None = None
     lags: int | None = None
+    level: float = field(default=0.05, repr=False)
     critical_values: dict[float, float] = field(default_factory=dict, repr=False)
     details: dict[str, Any] = field(default_factory=dict, repr=False)
     parts: dict[str, TestResult] = field(default_factory=dict, repr=False)
 
     @property
     def conclusion(self) -> str:
-        """What the test says at the 5% level."""
-        verdict = "rejected" if self.pvalue < 0.05 else "not rejected"
-        return f"{self.null}: {verdict} at the 5% level"
+        """What the test says at its level, which is 5% unless the call set another."""
+        verdict = "rejected" if self.pvalue < self.level else "not rejected"
+        return f"{self.null}: {verdict} at the {100 * self.level:g}% level"
 
     def __str__(self) -> str:
         facts = [f"statistic {self.statistic:.4g}", f"p-value {self.pvalue:.4g}"]

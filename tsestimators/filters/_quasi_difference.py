@@ -14,6 +14,7 @@ import pandas as pd
 
 from tsestimators._arguments import check_flag, check_integer, check_number, check_period
 from tsestimators._limits import MAX_ORDER, MAX_PERIOD
+from tsestimators.base._known import is_same
 from tsestimators.base._model import SeriesError, require_observations
 from tsestimators.base._persistence import saved
 from tsestimators.base._series_transformer import Estimate, SeriesTransformer
@@ -62,6 +63,9 @@ class QuasiDifferencer(SeriesTransformer):
 
     Notes
     -----
+    Only `fit` estimates rho. `update` keeps it, since a forecaster further down a pipeline holds
+    the earlier differences.
+
     `inverse_transform` starts from the values seen in `fit` and `update`, and needs every step
     from there. It does not turn intervals into intervals. If `transform` gets other values for the
     first times than `fit` did, it returns their distance from those in place of NaN, so that the
@@ -78,6 +82,7 @@ class QuasiDifferencer(SeriesTransformer):
     """
 
     _tags = {"capability:inverse_transform": True}
+    _refits_on_update = False
 
     def __init__(
         self,
@@ -98,7 +103,7 @@ class QuasiDifferencer(SeriesTransformer):
     def _estimator(self, index_period: int | None) -> Estimate:
         check_flag("one_step", self.one_step)
         lags = tuple(
-            check_period('the lag "sp"', None, index_period, True)
+            check_period("lags", None, index_period, True)
             if isinstance(lag, str) and lag == "sp"
             else check_integer('Each of lags, unless "sp",', lag, 1, MAX_PERIOD)
             for lag in _entries(self.lags, 1)
@@ -113,10 +118,11 @@ class QuasiDifferencer(SeriesTransformer):
         return functools.partial(_estimate, lags, rhos)
 
     def _apply(self, record: QuasiDifferences, x: Floats) -> Floats:
-        offsets = x[: len(record.start)] - record.start
+        first = x[: len(record.start)]
+        offsets = np.where(is_same(first, record.start), np.nan, first - record.start)
         for lag, rho in zip(record.lags, record.rhos, strict=True):
             x = _difference(x, lag, rho)
-        return np.r_[np.where(offsets == 0, np.nan, offsets), x[len(offsets) :]]
+        return np.r_[offsets, x[len(offsets) :]]
 
     def _invert(self, record: QuasiDifferences, known: Floats, output: Floats) -> Floats:
         polynomial, first = difference_polynomial(record.lags, record.rhos), len(record.start)
@@ -128,10 +134,11 @@ class QuasiDifferencer(SeriesTransformer):
         for t in (first + np.flatnonzero(~np.isnan(output[first:]))).tolist():
             result[t] = value = output[t] + sum(weight * past[t - lag] for lag, weight in terms)
             if math.isnan(value) and math.isnan(known[t]):
+                lag = next(lag for lag, _ in terms if math.isnan(past[t - lag]))
                 raise SeriesError(
-                    "Undoing this difference takes an earlier value that is unknown. Pass every "
-                    "step from the end of the data on, as in fh=range(1, 13), or give the "
-                    "transformer the earlier values with update.",
+                    f"Undoing this difference takes the value {lag} step(s) earlier, which is "
+                    "unknown. If that is a forecast, ask for every step, as in fh=range(1, 13). If "
+                    "it is a gap, fill it in, or use ARIMA's own differences, which bridge gaps.",
                     t,
                 )
             if math.isnan(past[t]) or not (self.one_step or math.isnan(value)):

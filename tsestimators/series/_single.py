@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
+import datetime
 import math
-import sys
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -11,6 +11,7 @@ import pandas as pd
 
 from tsestimators._arguments import check_integer
 from tsestimators.numerics import Floats
+from tsestimators.numerics._regression import ROUNDING
 from tsestimators.series._calendar import conform
 from tsestimators.series._errors import describe
 from tsestimators.series._layout import Layout, find_layout
@@ -52,6 +53,8 @@ class Single(NamedTuple):
             label = time
             if isinstance(time, str | int | np.integer):  # a year may come as text or as a number
                 label = int(time) if times.dtype.kind == "i" else str(time)
+            elif type(time) is datetime.date:
+                label = pd.Timestamp(time, tz=getattr(times, "tz", None))
             places = np.arange(len(times))[times.get_loc(label)]
         except (LookupError, TypeError, ValueError, pd.errors.InvalidIndexError):
             places = np.empty(0)
@@ -64,9 +67,9 @@ class Single(NamedTuple):
 
     def check_lags(self, lags: Any) -> int:
         """Return a largest lag that the series is long enough for."""
-        count = check_integer("lags", lags, 1, sys.maxsize)
-        self.at_least(count + 1, "Pass a longer series, or use fewer lags.")
-        return count
+        if isinstance(lags, int | np.integer):
+            self.at_least(int(lags) + 1, "Pass a longer series, or use fewer lags.")
+        return check_integer("lags", lags, 1, len(self.observed) - 1)
 
     def standardized(self) -> Floats:
         """Return the values with mean 0 and variance 1."""
@@ -101,10 +104,10 @@ class Single(NamedTuple):
             first_step=self.first_step + int(present[0]),
         )
         # The differences of a line, for one, are constant but for rounding.
-        if np.ptp(own.observed) <= 1e-14 * own.unit:
+        if np.ptp(own.observed) <= 10 * ROUNDING * own.unit:
             raise ValueError(
-                f"{self.name} is constant, so it has no variation to describe or test. "
-                "Pass a series that varies."
+                f"{self.name} is constant, at least to 11 digits, so it has no variation to "
+                "describe or test. Pass a series that varies, or subtract its level first."
             )
         return own
 
@@ -123,6 +126,12 @@ def read_single(data: Any, name: str = "x") -> Single:
     return _read(data, name).usable()
 
 
+def read_sample(data: Any, name: str = "x") -> Single:
+    """Return values that vary, whatever their labels, for a statistic that ignores their order."""
+    is_labelled = isinstance(data, pd.Series | pd.DataFrame) and data.index.nlevels == 1
+    return read_single(data.reset_index(drop=True) if is_labelled else data, name)
+
+
 def read_pair(x: Any, y: Any) -> tuple[Single, Single]:
     """Return two series over the span that they share, matched by time if both have an index."""
     first, second = _read(x, "x"), _read(y, "y")
@@ -137,7 +146,7 @@ def read_pair(x: Any, y: Any) -> tuple[Single, Single]:
     if len(both) < 3:
         raise ValueError(
             f"x and y are observed together at {len(both)} time(s), and this needs at least 3. "
-            "Pass series whose times overlap."
+            "Pass series whose times overlap; to_period() makes the starts and ends of months meet."
         )
     own = slice(both[0], both[-1] + 1)
     first, second = (
@@ -152,9 +161,9 @@ def _on_steps_of(first: Single, second: Single) -> Single:
     others = conform(second.times(), times.dtype, "y")
     places = others.drop_duplicates().get_indexer(times)
     shared = np.flatnonzero(places >= 0)
-    # Trading calendars differ by a few holidays; other frequencies differ at every step.
+    # Trading calendars differ by a few holidays; other frequencies at every fifth step or more.
     strides = np.diff(shared) * np.diff(places[shared])
-    if not others.is_unique or 2 * np.count_nonzero(strides > 1) > len(strides):
+    if not others.is_unique or 8 * np.count_nonzero(strides > 1) > len(strides):
         raise ValueError("x and y have different frequencies. Resample one to that of the other.")
     values = np.where(places >= 0, second.values[places], np.nan)
     return first._replace(name=second.name, values=values)

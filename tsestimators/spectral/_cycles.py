@@ -21,8 +21,9 @@ def find_cycles(x: Any, *, max_cycles: int = 5, alpha: float = 0.05) -> pd.DataF
 
     The highest peak of the periodogram is refined by least squares, tested, and taken out, until
     one is not significant. A cycle must occur at least twice in the data. A seasonal pattern
-    shows as its period and the halves, thirds and so on of it. A cycle whose length or size
-    drifts shows as several close ones.
+    shows as its period and the halves, thirds and so on of it; a spike in a few cycles spreads
+    over so many of these that none stands out, and is a case for `seasonality_check`. A cycle
+    whose length or size drifts shows as several close ones.
 
     Parameters
     ----------
@@ -128,8 +129,8 @@ def _strongest(rest: Floats, terms: list[Floats], found: list[float]) -> tuple[f
         float(grid[np.argmax(np.abs(np.fft.rfft(z, _PADDING * n)) * allowed)])
         for z in (rest, noise.residuals)
     }
-    if noise.squares <= 1e-20 * (rest @ rest):  # an exact alternation, or exact growth
-        return 0.5, float(noise.coefficients[-1] > 0)
+    if noise.squares <= 1e-20 * (rest @ rest):  # an exact recursion: a cycle only if it alternates
+        return 0.5, float(noise.coefficients[-1] > -0.999 or 0.5 in found)
     frequency, squares = min((_refine(noise, peak, n) for peak in peaks), key=lambda best: best[1])
     df, left = noise.n - noise.k - len(found) - 2, min(squares / noise.squares, 1)
     crossings = n / 2 * math.sqrt(math.pi / 3 * (1 - left) * df / 2) * left ** ((df - 1) / 2)

@@ -2,6 +2,7 @@
 
 import functools
 import math
+import warnings
 from typing import Any
 
 import numpy as np
@@ -168,7 +169,13 @@ def band_variance(x: Any, low: float = 0.0, high: float = 0.5, *, detrend: str =
     ordinates = periodogram(x, detrend=detrend)
     frequencies = ordinates.index.to_numpy()
     weights = np.where(frequencies == 0.5, 1, 2) * frequencies[0]
-    return float(ordinates @ (weights * (frequencies > low) * (frequencies <= high)))
+    inside = (frequencies > low) & (frequencies <= high)
+    if not inside.any():
+        raise ValueError(
+            f"x is too short for this band: its frequencies lie {frequencies[0]:.3g} apart, and "
+            "none is inside. Pass a longer series, or a wider band."
+        )
+    return float(ordinates @ (weights * inside))
 
 
 def coherence(
@@ -177,17 +184,17 @@ def coherence(
     spans: int | list[int] | None = None,
     *,
     detrend: str = "mean",
-    taper: float = 0.0,
+    taper: float = 0.1,
 ) -> pd.DataFrame:
     """Return how closely, how strongly and how late y follows x at each frequency.
 
     Parameters
     ----------
     x, y : Series or array
-        Series without gaps. They are matched by time if both have an index, and cut to their
-        common span.
+        Stationary series without gaps. They are matched by time if both have an index, and cut to
+        their common span. Two trends look coherent at every frequency, and get a warning.
     spans, detrend, taper
-        As for `smoothed_periodogram`.
+        As for `smoothed_periodogram`, but a tenth is tapered by default.
 
     Returns
     -------
@@ -210,6 +217,13 @@ def coherence(
     first, second = read_pair(x, y)
     (u, efficiency), (v, _) = (_transform(one, detrend, taper) for one in (first, second))
     kernel, n = _kernel(spans, first), len(u)
+    waves = np.cos(2 * np.pi * np.arange(n) / n)  # weights that give the autocorrelation at lag 1
+    if all(np.average(waves, weights=np.abs(w) ** 2) > 0.93 for w in (u, v)):
+        warnings.warn(
+            "x and y both trend or wander, which can leak into every frequency and feign "
+            "coherence. Difference both; that changes neither coherence, phase nor gain.",
+            stacklevel=2,
+        )
     cross = _smooth(u * v.conj(), kernel)
     of_x, of_y = (_smooth(np.abs(w) ** 2, kernel) for w in (u, v))
     # Where a series has nothing but rounding error, there is nothing to compare.

@@ -1,5 +1,6 @@
 """Unit-root tests that deal with autocorrelation by lags or by an instrument."""
 
+import warnings
 from typing import Any
 
 from tsestimators._arguments import check_choice, check_integer
@@ -48,7 +49,8 @@ def adf(
         The t value of x[t - 1]; its coefficient, times the number of rows, over 1 less those of
         the lags; or Dickey and Fuller's (1981) F statistics. They test x[t - 1] together with
         the constant ("phi1", for trend "c"), the constant and the line ("phi2"), or the line
-        ("phi3", both for trend "ct").
+        ("phi3", both for trend "ct"). The coefficient form warns if there is more than one lag
+        per 40 values, as it then rejects too often.
     max_lags : int, optional
         The largest candidate. The default is 12 (n / 100)^(1/4), rounded up, and at most a
         sixth of the residual degrees of freedom.
@@ -82,6 +84,12 @@ def run_adf(series: Single, lags: Any, trend: Any, statistic: Any, max_lags: Any
         series, equation, null, lags, max_lags, "bic" if form == "coefficient" else "aic"
     )
     value = augmented(equation, lags, form)
+    if form == "coefficient" and 40 * lags > equation.n_rows:
+        warnings.warn(
+            f"With {lags} lags for {len(series.values)} values, the coefficient form rejects a "
+            "true unit root far more often than its p-value says. Use statistic='t'.",
+            stacklevel=3,
+        )
     return verdict("Augmented Dickey-Fuller", hypothesis, value, null, equation.n_rows - lags, lags)
 
 

@@ -20,6 +20,7 @@ _MODELS = {"ct": "phi3", "c": "phi1", "n": None}
 
 def _differenced(series: Single, order: int) -> Single:
     return series._replace(
+        name=f"x after {order} difference(s)" if order else "x",
         values=np.diff(series.complete().at_least(order + 3).values, order),
         first_step=series.first_step + order,
     )
@@ -74,7 +75,9 @@ def dickey_pantula(
         own_trend = trend if order == 1 else of_differences
         step = run_adf(_differenced(series, order - 1), lags, own_trend, "t", max_lags)
         hypothesis = f"{order} unit root{'s' * (order > 1)}"
-        parts[f"I({order})"] = step = replace(step, name="Dickey-Pantula", null=hypothesis)
+        parts[f"I({order})"] = step = replace(
+            step, name="Dickey-Pantula", null=hypothesis, level=alpha
+        )
         if step.pvalue >= alpha:
             break
         order -= 1

@@ -183,7 +183,7 @@ def kpss(
         A series without gaps. Missing values at its ends are dropped.
     lags : int, optional
         The last lag in the long-run variance. The default is Newey and West's (1994) choice for
-        the Bartlett window, as in statsmodels and arch, and at most n / 2.
+        the Bartlett window, as in statsmodels and arch, but at most n / 8.
     trend : {"c", "ct"}, default="c"
         Stationarity about a level, or about a line.
     window : {"bartlett", "parzen", "tukey", "flat"}, default="bartlett"
@@ -207,7 +207,11 @@ def kpss(
     n = len(values)
     residuals = checked(Regression(values, polynomial_terms(n, degree))).residuals
     lags = _newey_west_lags(residuals) if lags is None else _bandwidth(lags, n)
-    value = partial_sums(residuals, lags, check_choice("window", window, WINDOWS))
+    weights = check_choice("window", window, WINDOWS)
+    value = partial_sums(residuals, lags, weights)
+    # The distribution depends on the window's width as a share of the sample.
+    width = 2 * weights(np.arange(1, lags + 1) / (lags + 1)).sum()
+    null = null._replace(parameter=min(width / n, 0.5))
     return verdict("KPSS", f"Stationary about a {about}", value, null, n, lags)
 
 
@@ -216,5 +220,5 @@ def _newey_west_lags(residuals: Floats) -> int:
     products = lagged_products(residuals, int(n ** (2 / 9)))
     level, slope = 2 * products.sum() - products[0], 2 * products @ np.arange(len(products))
     if level == 0:
-        return n // 2
-    return int(min(1.1447 * ((slope / level) ** 2 * n) ** (1 / 3), n // 2))
+        return n // 8
+    return int(min(1.1447 * ((slope / level) ** 2 * n) ** (1 / 3), n // 8))

@@ -11,14 +11,14 @@ from tsestimators.diagnostics._unit_roots._setting import check_trend, scaled, s
 from tsestimators.diagnostics._unit_roots._statistics import per_frequency, two_stage
 from tsestimators.series._single import Single, read_single
 
-_PERIODS = (4, 7, 12)
+_PERIODS = (4, 5, 7, 12)
 
 
 def _case(series: Single, sp: Any, trend: Any, dummies: Any) -> tuple[int, int, bool]:
     period = check_period("sp", sp, series.period, True)
     if period not in _PERIODS:
         raise ValueError(
-            f"The seasonal period is {period}, but this test has p-values for 4, 7 and 12 only. "
+            f"The seasonal period is {period}, but this test has p-values for 4, 5, 7 and 12 only. "
             "Aggregate the series, or compare the correlograms of x and its seasonal difference."
         )
     degree, dummies = check_trend(trend), check_flag("dummies", dummies)
@@ -49,7 +49,7 @@ def dickey_hasza_fuller(
         A series without gaps. Missing values at its ends are dropped.
     lags, trend, max_lags
         As for `adf`, but the default criterion is "bic".
-    sp : {4, 7, 12}, optional
+    sp : {4, 5, 7, 12}, optional
         The seasonal period; by default that of the index.
     dummies : bool, default=True
         Whether each season has its own constant. Without that, the test assumes that the series
