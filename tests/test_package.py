@@ -15,8 +15,10 @@ from support import ROOT
 SOURCES = sorted((ROOT / "tsestimators").glob("*/**/*.py"))
 # A folder imports only from those in later rows. Imports inside functions are exempt.
 LAYERS = [
+    {"ensemble", "model_selection", "panels"},
     {"smoothing"},
     {"arima", "filters"},
+    {"selection"},
     {"base"},
     {"plotting"},
     {"spectral"},

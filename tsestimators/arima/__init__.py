@@ -1,7 +1,8 @@
 """ARIMA models and processes."""
 
+from tsestimators.arima._auto import AutoARIMA
 from tsestimators.arima._beveridge_nelson import BeveridgeNelson
 from tsestimators.arima._estimator import ARIMA
 from tsestimators.arima._process import ArmaProcess
 
-__all__ = ["ARIMA", "ArmaProcess", "BeveridgeNelson"]
+__all__ = ["ARIMA", "ArmaProcess", "AutoARIMA", "BeveridgeNelson"]

@@ -50,6 +50,10 @@ class ARIMA(Forecaster):
         Values to hold, by their names in `params_`, such as {"ar2": 0, "mean": 10}.
     n_jobs : int, optional
         The number of threads for a panel; -1 uses all cores.
+    on_error : {"raise", "warn"}, default="raise"
+        With "warn", a series that fails forecasts NaN and is listed in `failures_`.
+    progress : bool, default=False
+        Whether to show a progress bar while fitting; this needs the `progress` extra.
 
     Attributes
     ----------
@@ -83,6 +87,8 @@ class ARIMA(Forecaster):
         method: str = "ml",
         fixed: Mapping[str, float] | None = None,
         n_jobs: int | None = None,
+        on_error: str = "raise",
+        progress: bool = False,
     ) -> None:
         self.order = order
         self.seasonal_order = seasonal_order
@@ -90,6 +96,8 @@ class ARIMA(Forecaster):
         self.method = method
         self.fixed = fixed
         self.n_jobs = n_jobs
+        self.on_error = on_error
+        self.progress = progress
         super().__init__()
 
     def _method(self, index_period: int | None, regressors: tuple[str, ...]) -> ArimaMethod:

@@ -55,6 +55,25 @@ def expand(const double[::1] coefficients, degrees, Py_ssize_t period):
     return both[: p + P * period], both[p + P * period : p + q + (P + Q) * period]
 
 
+def roots_beyond(const double[::1] coefficients, degrees, moduli):
+    """Return whether the roots of each of the four factors exceed its given modulus."""
+    if coefficients.shape[0] != sum(degrees) or min(degrees) < 0:
+        raise ValueError("The coefficients do not fit the degrees.")
+    cdef double[::1] scaled = np.empty(coefficients.shape[0] + 1)
+    cdef Py_ssize_t factor, j, degree, position = 0
+    cdef double weight, modulus
+    for factor in range(4):
+        degree, modulus = degrees[factor], moduli[factor]
+        weight = 1 if factor in (AR, SEASONAL_AR) else -1
+        for j in range(degree):
+            weight *= modulus
+            scaled[j] = weight * coefficients[position + j]
+        if not to_partials(&scaled[0], degree):
+            return False
+        position += degree
+    return True
+
+
 cdef class ArmaSearch(Objective):
     """`template` lists the AR, MA, seasonal AR and seasonal MA coefficients; NaN is free."""
 
@@ -183,6 +202,19 @@ cdef class ArmaSearch(Objective):
                     memcpy(&out[0], self.point, n * sizeof(double))
         self.converged = converged
         return result, best
+
+    def descend_from(self, double[::1] x, double tolerance):
+        """Move x to a minimum; return it, the value and the factors' coefficients there."""
+        if x.shape[0] != self.size:
+            raise ValueError("A start needs one number per free coefficient.")
+        result = np.empty(self.template.shape[0])
+        cdef double[::1] out = result
+        cdef double value
+        with nogil:
+            self.descend(&x[0], tolerance, INFINITY)
+            value = self.value(&x[0])
+            memcpy(&out[0], self.coefficients, out.shape[0] * sizeof(double))
+        return x.base, value, result
 
     def values(self, const double[:, ::1] points):
         """Return the value at each row of `points`."""

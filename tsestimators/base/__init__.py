@@ -1,9 +1,17 @@
 """The sktime contracts, the scikit-learn adapters, summaries and the saved format."""
 
+from tsestimators.base._fitted import FallbackWarning
 from tsestimators.base._forecaster import Forecaster
 from tsestimators.base._model_transformer import ModelTransformer
 from tsestimators.base._regressor import ForecastRegressor
 from tsestimators.base._summary import Summary
 from tsestimators.base._transformer import Transformer
 
-__all__ = ["ForecastRegressor", "Forecaster", "ModelTransformer", "Summary", "Transformer"]
+__all__ = [
+    "FallbackWarning",
+    "ForecastRegressor",
+    "Forecaster",
+    "ModelTransformer",
+    "Summary",
+    "Transformer",
+]

@@ -41,14 +41,14 @@ def _tails(coverages: list[float]) -> list[float]:
 
 
 class DistributionsMixin(ResultsMixin):
-    """These describe the shocks to come. The parameters count as known."""
+    """The methods that describe more of a forecast than its centre."""
 
     _horizon: Horizon | None
     _request: Callable[[Any, Any], tuple[FittedPanel, Request]]
 
     def _spread(self, fh: Any, X: Any, probabilities: Any) -> tuple[Spread, pd.Index, pd.Index]:
         fitted, request = self._request(fh, X)
-        spread = predict_spread(fitted, request, np.array(probabilities, dtype=float), self.n_jobs)
+        spread = predict_spread(fitted, request, np.array(probabilities, dtype=float), self._runner)
         return spread, request.layout.index(request.rows), request.layout.columns
 
     def predict_quantiles(self, fh: Any = None, X: Any = None, alpha: Any = None) -> pd.DataFrame:
@@ -140,7 +140,7 @@ class DistributionsMixin(ResultsMixin):
         errors = check_choice("errors", errors, {name: name for name in ERRORS})
         rng = check_random_state(random_state)
         fitted, request = self._request(fh, X)
-        paths = predict_paths(fitted, request, n_paths, errors, rng, self.n_jobs)
+        paths = predict_paths(fitted, request, n_paths, errors, rng, self._runner)
 
         layout = request.layout
         index = layout.index(request.rows)
@@ -195,11 +195,11 @@ class DistributionsMixin(ResultsMixin):
         self._horizon = remembered
         which, column = divmod(number, len(fitted.layout.columns))
         request = request.only(which)
-        spread = predict_spread(fitted, request, np.array(_tails(coverages)), None)
+        spread = predict_spread(fitted, request, np.array(_tails(coverages)), self._runner)
         times = request.layout.times_of(which, request.rows.steps)
         if history is None:
             history = max(100, 8 * int(request.horizons[which]))
-        title = model.method.title + ("" if series is None else f" for {series}")
+        title = model.title + ("" if series is None else f" for {series}")
         return plot_fan(
             y.iloc[-check_integer("history", history, 1, 10**9) :],
             pd.Series(spread.means[:, column], times),

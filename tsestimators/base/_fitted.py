@@ -9,14 +9,17 @@ from __future__ import annotations
 import warnings
 from collections.abc import Callable
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 import pandas as pd
-from sklearn.exceptions import ConvergenceWarning
+from sklearn.exceptions import ConvergenceWarning, FitFailedWarning
 
+from tsestimators._limits import MAX_MAGNITUDE
+from tsestimators.base._failed import FailedModel
 from tsestimators.base._known import KnownData
-from tsestimators.base._model import Filtered, FittedModel, Method
-from tsestimators.base._parallel import map_models
+from tsestimators.base._model import Filtered, FittedModel, Method, SeriesError
+from tsestimators.base._parallel import Runner, map_models
 from tsestimators.base._persistence import saved
 from tsestimators.numerics import Floats
 from tsestimators.series import History, Layout, Panel
@@ -28,6 +31,10 @@ from tsestimators.series._table import Table
 
 # Takes the period that the index implies and the names of the regressors.
 MethodMaker = Callable[[int | None, tuple[str, ...]], Method]
+
+
+class FallbackWarning(UserWarning):
+    """An automatic forecaster gave a series a simpler model than was asked for."""
 
 
 @saved
@@ -53,19 +60,19 @@ class FittedPanel(KnownData):
             return y, None
         return y, pd.DataFrame(panel.regressors[slots], index, self.regressors)
 
-    def in_sample(self, n_jobs: int | None) -> list[Filtered]:
+    def in_sample(self, runner: Runner) -> list[Filtered]:
         """Return each model's one-step results over all data seen so far."""
         if "in_sample" not in self.cache:
             data = self.data()
-            runs = map_models(_refilter, self.tasks(data), self.layout, data.starts, n_jobs)
+            runs = map_models(_refilter, self.tasks(data), self.layout, data.starts, runner)
             self.cache["in_sample"] = [filtered for filtered, _ in runs]
         return self.cache["in_sample"]
 
-    def covariances(self, n_jobs: int | None) -> list[Floats]:
+    def covariances(self, runner: Runner) -> list[Floats]:
         """Return the covariance of each model's estimates."""
         if "covariances" not in self.cache:
             self.cache["covariances"] = map_models(
-                _covariance, self.tasks(self.training), self.layout, self.training.starts, n_jobs
+                _covariance, self.tasks(self.training), self.layout, self.training.starts, runner
             )
         return self.cache["covariances"]
 
@@ -100,7 +107,7 @@ class FittedPanel(KnownData):
         return self.place(self.matched_series(y), self.stops, regressors)
 
     def advance(
-        self, layout: Layout, panel: Panel, n_jobs: int | None
+        self, layout: Layout, panel: Panel, runner: Runner
     ) -> tuple[FittedPanel, Panel, list[Filtered]]:
         """Take in data at fixed parameters; return the new value, and what was run over and how.
 
@@ -108,9 +115,9 @@ class FittedPanel(KnownData):
         the past, so the models run over the whole history again.
         """
         if ((panel.lengths > 0) & (panel.starts < self.stops)).any():
-            return self._rerun(layout, merge([self.data(), panel]), n_jobs)
+            return self._rerun(layout, merge([self.data(), panel]), runner)
         new = panel.from_steps(self.stops)
-        runs = map_models(_filter, self.tasks(new), layout, new.starts, n_jobs)
+        runs = self._run(_filter, layout, new, runner)
         fitted = replace(
             self,
             layout=layout,
@@ -120,35 +127,44 @@ class FittedPanel(KnownData):
         )
         return fitted, new, [filtered for filtered, _ in runs]
 
-    def rewound(self, layout: Layout, panel: Panel, n_jobs: int | None) -> FittedPanel:
+    def _run(
+        self, function: Callable[..., Any], layout: Layout, data: Panel, runner: Runner
+    ) -> list[tuple[Filtered, FittedModel]]:
+        def recover(task: tuple[Any, ...], message: str) -> tuple[Filtered, FittedModel]:
+            return FailedModel.of(task[0].method, message).filter(*task[1:])
+
+        runs = map_models(function, self.tasks(data), layout, data.starts, runner, recover=recover)
+        if runner.tolerant:
+            _warn_failed([model for _, model in runs], layout, self.models)
+        return runs
+
+    def rewound(self, layout: Layout, panel: Panel, runner: Runner) -> FittedPanel:
         """Return the value as it would be if the history ended before the panel begins."""
         stops = np.where(panel.lengths, np.minimum(panel.starts, self.stops), self.stops)
         if (stops == self.stops).all():
             return replace(self, layout=layout)
-        return self._rerun(layout, merge([self.data()], stops), n_jobs)[0]
+        return self._rerun(layout, merge([self.data()], stops), runner)[0]
 
     def _rerun(
-        self, layout: Layout, data: Panel, n_jobs: int | None
+        self, layout: Layout, data: Panel, runner: Runner
     ) -> tuple[FittedPanel, Panel, list[Filtered]]:
-        runs = map_models(_refilter, self.tasks(data), layout, data.starts, n_jobs)
+        runs = self._run(_refilter, layout, data, runner)
         models, history = [model for _, model in runs], History([data], 1)
         fitted = replace(self, layout=layout, models=models, history=history, stops=data.stops)
         return fitted, data, [filtered for filtered, _ in runs]
 
-    def refit(self, layout: Layout, panel: Panel, n_jobs: int | None) -> FittedPanel:
+    def refit(self, layout: Layout, panel: Panel, runner: Runner) -> FittedPanel:
         """Take in data and estimate the same specifications afresh on the whole history."""
         data = merge([self.data(), panel])
         tasks = [(model.method, y, X) for model, y, X in self.tasks(data)]
-        models = _fit_models(tasks, layout, data, n_jobs)
+        models = _fit_models(tasks, layout, data, runner)
         return replace(
             self, layout=layout, models=models, training=data, history=History([data], 1),
             stops=data.stops,
         )  # fmt: skip
 
 
-def fit_panel(
-    make_method: MethodMaker, y: Table, X: Table | None, n_jobs: int | None
-) -> FittedPanel:
+def fit_panel(make_method: MethodMaker, y: Table, X: Table | None, runner: Runner) -> FittedPanel:
     """Fit one model to each column of each series."""
     layout, rows = find_layout(y)
     names = () if X is None else column_names(X)
@@ -160,7 +176,7 @@ def fit_panel(
         for i, calendar in enumerate(layout.calendar_of.tolist())
         for column in range(len(layout.columns))
     ]
-    models = _fit_models(tasks, layout, data, n_jobs)
+    models = _fit_models(tasks, layout, data, runner)
     has_names = X is not None and X.has_names
     return FittedPanel(layout, data, History([data], 1), data.stops, names, has_names, models)
 
@@ -169,27 +185,68 @@ def _fit_models(
     tasks: list[tuple[Method, Floats, Floats | None]],
     layout: Layout,
     data: Panel,
-    n_jobs: int | None,
+    runner: Runner,
 ) -> list[FittedModel]:
-    models = map_models(_fit, tasks, layout, data.starts, n_jobs)
+    models = map_models(
+        _fit_unchecked if runner.tolerant else _fit, tasks, layout, data.starts, runner,
+        costly=True, recover=lambda task, message: FailedModel.of(task[0], message),
+    )  # fmt: skip
+    _warn_failed(models, layout)
     warn_unconverged(models, layout)
+    if simpler := [i for i, model in enumerate(models) if model.fallbacks]:
+        text = " ".join(models[simpler[0]].fallbacks)
+        message = f"The model falls back{_which(simpler, layout)}; see fallback_. {text}"
+        warnings.warn(message, FallbackWarning, stacklevel=5)
     return models
+
+
+def _which(numbers: list[int], layout: Layout) -> str:
+    labels = layout.model_index
+    if labels is None:
+        return ""
+    return f" on {len(numbers)} series, first {describe(labels[numbers[0]])}"
+
+
+def _warn_failed(models: list[Any], layout: Layout, before: list[Any] | None = None) -> None:
+    failed = [
+        i
+        for i, model in enumerate(models)
+        if isinstance(model, FailedModel) and not (before and isinstance(before[i], FailedModel))
+    ]
+    if failed:
+        warnings.warn(
+            f"The model failed{_which(failed, layout)}, and forecasts NaN there; see failures_. "
+            f"{models[failed[0]].message}",
+            FitFailedWarning,
+            stacklevel=6,
+        )
 
 
 def warn_unconverged(models: list[FittedModel], layout: Layout) -> None:
     """Warn once for all fits that did not converge."""
-    stuck = [i for i, model in enumerate(models) if not model.converged]
+    stuck = [i for i, m in enumerate(models) if not (m.converged or isinstance(m, FailedModel))]
     if stuck:
-        labels = layout.model_index
-        which = (
-            "" if labels is None else f" on {len(stuck)} series, first {describe(labels[stuck[0]])}"
-        )
         warnings.warn(
-            f"The fit did not converge to an admissible maximum{which}; see converged_. The best "
-            "point found is used. Try a smaller model, or fewer fixed parameters.",
+            f"The fit did not converge to an admissible maximum{_which(stuck, layout)}; see "
+            "converged_. The best point found is used. Try a smaller model, or fewer fixed "
+            "parameters.",
             ConvergenceWarning,
             stacklevel=5,
         )
+
+
+def _fit_unchecked(method: Method, y: Floats, X: Floats | None) -> FittedModel:
+    """Fit values whose size was not checked when they were read, so that one series fails alone."""
+    sizes = np.abs(y)
+    largest = np.fmax.reduce(sizes, initial=0)
+    if largest > MAX_MAGNITUDE or 0 < largest < 1 / MAX_MAGNITUDE:
+        step = int(np.nanargmax(sizes))
+        raise SeriesError(
+            f"y is {y[step]:g}, outside the sizes from {1 / MAX_MAGNITUDE:g} to {MAX_MAGNITUDE:g}. "
+            "Change the units, or mark the value as missing.",
+            step,
+        )
+    return _fit(method, y, X)
 
 
 def _fit(method: Method, y: Floats, X: Floats | None) -> FittedModel:

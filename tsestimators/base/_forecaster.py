@@ -17,7 +17,7 @@ import pandas as pd
 from sklearn.utils import Tags, TargetTags
 from sktime.forecasting.base import BaseForecaster, ForecastingHorizon
 
-from tsestimators._arguments import check_flag, check_n_jobs
+from tsestimators._arguments import check_flag
 from tsestimators.base._distributions import DistributionsMixin
 from tsestimators.base._fitted import FittedPanel, fit_panel
 from tsestimators.base._model import Method
@@ -33,6 +33,16 @@ if TYPE_CHECKING:
     from tsestimators.base._regressor import ForecastRegressor
 
 _PANDAS_TYPES = ["pd.DataFrame", "pd-multiindex", "pd_multiindex_hier"]
+
+
+def refuse_scikit_learn(forecaster: Any) -> None:
+    """Refuse a `fit` that scikit-learn called: it passes (X, y), and the data do not show that."""
+    if sys._getframe(2).f_globals.get("__name__", "").startswith("sklearn."):
+        name = type(forecaster).__name__
+        raise TypeError(
+            f"{name} is an sktime forecaster and takes fit(y, X). In scikit-learn's pipelines and "
+            f"searches use {name}(...).as_regressor()."
+        )
 
 
 class Forecaster(DistributionsMixin, Persistent, BaseForecaster):
@@ -74,20 +84,13 @@ class Forecaster(DistributionsMixin, Persistent, BaseForecaster):
         -------
         self
         """
-        # scikit-learn calls fit(X, y), and nothing in the data says which is which.
-        if sys._getframe(1).f_globals.get("__name__", "").startswith("sklearn."):
-            name = type(self).__name__
-            raise TypeError(
-                f"{name} is an sktime forecaster and takes fit(y, X). In scikit-learn's "
-                f"pipelines and searches use {name}(...).as_regressor()."
-            )
-        return self._fit_table(read_table(y, "y"), X, fh)
+        refuse_scikit_learn(self)
+        return self._fit_table(read_table(y, "y", check_sizes=not self._runner.tolerant), X, fh)
 
     def _fit_table(self, y: Table, X: Any, fh: Any) -> Self:
-        check_n_jobs(self.n_jobs)
         horizon = None if fh is None else read_horizon(fh)
         regressors = self._read_regressors(X, self.get_tag("capability:exogenous"))
-        self._keep(fit_panel(self._method, y, regressors, self.n_jobs))
+        self._keep(fit_panel(self._method, y, regressors, self._runner))
         self._horizon = horizon
         return self
 
@@ -174,7 +177,7 @@ class Forecaster(DistributionsMixin, Persistent, BaseForecaster):
         Series, DataFrame or array
         """
         fitted, request = self._request(fh, X)
-        means = predict_means(fitted, request, self.n_jobs)
+        means = predict_means(fitted, request, self._runner)
         return request.layout.like_input(means, request.layout.index(request.rows))
 
     def _predict_at(self, index: pd.Index, X: Any, name: str) -> tuple[Floats, Rows]:
@@ -185,7 +188,7 @@ class Forecaster(DistributionsMixin, Persistent, BaseForecaster):
         regressors = self._read_regressors(X, bool(fitted.regressors))
         in_order = rows if order is None else rows.take(order)
         request = request_rows(fitted, layout, in_order, regressors, name)
-        means = predict_means(fitted, request, self.n_jobs)
+        means = predict_means(fitted, request, self._runner)
         return (means if order is None else means[np.argsort(order)]), rows
 
     def fit_predict(self, y: Any, X: Any = None, fh: Any = None, X_pred: Any = None) -> Any:
@@ -237,9 +240,9 @@ class Forecaster(DistributionsMixin, Persistent, BaseForecaster):
         fitted = self._fitted
         layout, panel = fitted.read_more(y, self._read_regressors(X, bool(fitted.regressors)))
         if check_flag("update_params", update_params):
-            self._keep(fitted.refit(layout, panel, self.n_jobs))
+            self._keep(fitted.refit(layout, panel, self._runner))
         else:
-            self._keep(fitted.advance(layout, panel, self.n_jobs)[0])
+            self._keep(fitted.advance(layout, panel, self._runner)[0])
         return self
 
     def update_predict_single(
@@ -286,14 +289,14 @@ class Forecaster(DistributionsMixin, Persistent, BaseForecaster):
         X = X if regressors is not None and regressors.has_times else own_regressors
 
         working = copy.copy(self)
-        working._keep(fitted.rewound(layout, panel, self.n_jobs))
+        working._keep(fitted.rewound(layout, panel, self._runner))
         forecasts, cutoffs, seen = [], [], np.zeros(len(frame), dtype=bool)
         for window, _ in cv.split(frame):
             if len(new := window[~seen[window]]):
                 working._update(frame.iloc[new], X, update_params)
             seen[new] = True
             _, request = working._request(cv.get_fh(), X)
-            means = predict_means(working._fitted, request, self.n_jobs)
+            means = predict_means(working._fitted, request, self._runner)
             forecasts.append(layout.in_pandas(means, request.layout.index(request.rows)))
             cutoffs.append(working.cutoffs_.max())
         if not forecasts:

@@ -30,6 +30,10 @@ class SeriesError(ValueError):
         self.model = 0  # the place of the series among all that were run together
 
 
+class TooShortError(SeriesError):
+    """A series with fewer observations than the model needs."""
+
+
 class Filtered(NamedTuple):
     """One-step predictions, their variances, and the components after each observation."""
 
@@ -57,7 +61,7 @@ class Method(ABC):
     @property
     @abstractmethod
     def parameter_names(self) -> tuple[str, ...]:
-        """The names of the entries of `FittedModel.parameters`."""
+        """The names of the parameters, as far as they are the same for every series."""
 
     @property
     @abstractmethod
@@ -74,9 +78,9 @@ class Method(ABC):
     def period(self) -> int:
         """The number of steps in a seasonal cycle of the data, or 1."""
 
-    @abstractmethod
     def fit(self, y: Floats, X: Floats | None) -> FittedModel:
         """Return the fitted model in its state after the last step."""
+        raise NotImplementedError  # by a method that only names what another has fitted
 
 
 @dataclass(frozen=True, slots=True, eq=False)
@@ -88,6 +92,21 @@ class FittedModel(ABC):
     n_observed: int  # terms in the likelihood
     n_estimated: int  # everything that the criteria count, the variance included
     converged: bool
+
+    @property
+    def title(self) -> str:
+        """The model in short; the method's title, unless the fit chose among several."""
+        return self.method.title
+
+    @property
+    def parameter_names(self) -> tuple[str, ...]:
+        """The names of the entries of `parameters`."""
+        return self.method.parameter_names
+
+    @property
+    def fallbacks(self) -> tuple[str, ...]:
+        """A sentence for each way in which the model is simpler than was asked for."""
+        return ()
 
     @property
     @abstractmethod
@@ -123,6 +142,12 @@ class FittedModel(ABC):
     def forecast_variance(self, steps: int, X: Floats | None) -> Floats | None:
         """Return the variances, or None to have variances and quantiles simulated."""
 
+    def forecast_quantiles(
+        self, steps: int, X: Floats | None, probabilities: Floats
+    ) -> Floats | None:
+        """Return a column per probability, or None if the variances or paths give them."""
+        return None
+
     @abstractmethod
     def simulate(self, steps: int, X: Floats | None, draw: Draw) -> Floats:
         """Return future values, a row per step and a column per path."""
@@ -140,7 +165,7 @@ def observed_span(y: Floats) -> tuple[int, int, int]:
 def require_observations(count: int, needed: int) -> None:
     """Refuse a series that is too short for the model."""
     if count < needed:
-        raise SeriesError(
+        raise TooShortError(
             f"This model needs at least {needed} observed values, but the series has {count}. "
             "Pass a longer series, choose a smaller model, or fix some of its parameters."
         )

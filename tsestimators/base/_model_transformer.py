@@ -61,9 +61,9 @@ class ModelTransformer(Transformer):
         self.forecaster_: Forecaster = self.forecaster.clone()._fit_table(X, None, None)
 
     def _transform_table(self, X: Table) -> Floats:
-        fitted, n_jobs = self.forecaster_._fitted, self.forecaster_.n_jobs
+        fitted, runner = self.forecaster_._fitted, self.forecaster_._runner
         layout, panel = fitted.place(X, fitted.first_steps_of(X))
-        _, covered, results = fitted.advance(layout, panel, n_jobs)
+        _, covered, results = fitted.advance(layout, panel, runner)
         return tabulate(covered, results, self.output)[covered.slots_of(panel.rows())]
 
     def _update_table(self, X: Table, update_params: bool) -> None:

@@ -8,9 +8,11 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
+from tsestimators.base._failed import FailedModel
 from tsestimators.base._fitted import FittedPanel
 from tsestimators.base._model import FittedModel
 from tsestimators.base._outputs import component_columns, standardize, tabulate
+from tsestimators.base._parallel import Runner
 from tsestimators.base._summary import Summary, summarize_model, summarize_panel
 from tsestimators.numerics import Floats
 from tsestimators.numerics._criteria import aic, aicc, bic, hq
@@ -24,28 +26,46 @@ if TYPE_CHECKING:
 class ResultsMixin:
     """The fitted attributes. Each is made from the models when it is asked for."""
 
-    n_jobs: int | None
     _fitted: FittedPanel
     check_is_fitted: Callable[..., None]
+
+    @property
+    def _runner(self) -> Runner:
+        return Runner.of(self)
 
     def _results(self) -> FittedPanel:
         self.check_is_fitted()
         return self._fitted
 
-    def _per_model(self, value: Callable[[Any], Any], name: str) -> Any:
+    def _per_model(self, value: Callable[[Any], Any], name: str, failed: Any = np.nan) -> Any:
         """Return a value of the one model, or a Series of those of a panel."""
         fitted = self._results()
-        return fitted.layout.per_model([value(model) for model in fitted.models], name)
+        values = [failed if isinstance(m, FailedModel) else value(m) for m in fitted.models]
+        return fitted.layout.per_model(values, name)
 
-    def _by_name(self, rows: Sequence[Any]) -> Any:
+    def _by_name(self, rows: Sequence[Any], absent: Any = np.nan) -> Any:
         """Return a vector per model as a Series, or as a row of a DataFrame for a panel."""
         fitted = self._results()
-        return fitted.layout.by_model(rows, fitted.models[0].method.parameter_names)
+        own_names = [model.parameter_names for model in fitted.models]
+        distinct = dict.fromkeys(own_names)
+        if len(distinct) == 1:
+            return fitted.layout.by_model(rows, own_names[0])
+        # Keep each model's order, by putting a new name after the one that precedes it there.
+        names: list[str] = []
+        for own in distinct:
+            for before, name in zip((None, *own), own, strict=False):
+                if name not in names:
+                    names.insert(0 if before is None else names.index(before) + 1, name)
+        places = {own: [names.index(name) for name in own] for own in distinct}
+        table = np.full((len(rows), len(names)), absent)
+        for i, (row, own) in enumerate(zip(rows, own_names, strict=True)):
+            table[i, places[own]] = row
+        return fitted.layout.by_model(list(table), names)
 
     def _in_sample(self, output: str) -> tuple[Floats, pd.Index]:
         fitted = self._results()
         data = fitted.data()
-        table = tabulate(data, fitted.in_sample(self.n_jobs), output)
+        table = tabulate(data, fitted.in_sample(self._runner), output)
         return table[data.filled], data.index(fitted.layout)
 
     @property
@@ -57,22 +77,25 @@ class ResultsMixin:
     def stderr_(self) -> pd.Series | pd.DataFrame:
         """Standard errors from the observed information; NaN if fixed or not identified."""
         return self._by_name(
-            [np.sqrt(c.diagonal()) for c in self._results().covariances(self.n_jobs)]
+            [np.sqrt(c.diagonal()) for c in self._results().covariances(self._runner)]
         )
 
     @property
     def covariance_(self) -> pd.DataFrame:
         """The covariance matrix of `params_`; for a panel, those of all series stacked."""
         fitted = self._results()
-        names, labels = list(fitted.models[0].method.parameter_names), fitted.layout.model_index
-        frames = [pd.DataFrame(c, names, names, copy=True) for c in fitted.covariances(self.n_jobs)]
+        labels, matrices = fitted.layout.model_index, fitted.covariances(self._runner)
+        frames = [
+            pd.DataFrame(matrix, *[list(model.parameter_names)] * 2, copy=True)
+            for model, matrix in zip(fitted.models, matrices, strict=True)
+        ]
         return frames[0] if labels is None else pd.concat(frames, keys=labels)
 
     @property
     def on_boundary_(self) -> pd.Series | pd.DataFrame:
         """Whether each estimate lies at the edge of its region, where t values mislead."""
         models = self._results().models
-        return self._by_name([np.isin(m.method.parameter_names, m.on_boundary()) for m in models])
+        return self._by_name([np.isin(m.parameter_names, m.on_boundary()) for m in models], False)
 
     @property
     def loglik_(self) -> float | pd.Series:
@@ -108,7 +131,16 @@ class ResultsMixin:
     @property
     def converged_(self) -> bool | pd.Series:
         """Whether the search reached a maximum."""
-        return self._per_model(lambda model: model.converged, "converged")
+        return self._per_model(lambda model: model.converged, "converged", False)
+
+    @property
+    def failures_(self) -> pd.Series:
+        """The error of each series that failed under on_error="warn"; empty if none did."""
+        fitted = self._results()
+        labels = fitted.layout.model_index
+        failed = {i: m.message for i, m in enumerate(fitted.models) if isinstance(m, FailedModel)}
+        index = (fitted.layout.columns if labels is None else labels)[list(failed)]
+        return pd.Series(list(failed.values()), index, dtype=object, name="error")
 
     @property
     def sp_(self) -> int | pd.Series:
@@ -159,7 +191,10 @@ class ResultsMixin:
         return int(number)
 
     def _model_of(self, series: Any) -> Any:
-        return self._results().models[self._choose(series)]
+        model = self._results().models[self._choose(series)]
+        if isinstance(model, FailedModel):
+            raise ValueError(f"This series has no model. {model.message}")
+        return model
 
     def _one_model(self, number: int) -> tuple[FittedModel, pd.Series, pd.Series]:
         """Return a model, its data and its standardised residuals, on consecutive steps."""
@@ -190,7 +225,10 @@ class ResultsMixin:
         fitted = self._results()
         if series is None and len(fitted.models) > 1:
             criteria = [self.loglik_, self.aic_, self.aicc_, self.bic_, self.hq_, self.converged_]
+            if (titles := self._per_model(lambda model: model.title, "model")).nunique() > 1:
+                criteria.insert(0, titles)
             return summarize_panel(fitted.models[0].method.title, self.params_, criteria)
+        self._model_of(series)
         number = self._choose(series)
         model, y, residuals = self._one_model(number)
         training = fitted.training.series(*divmod(number, len(fitted.layout.columns)))
@@ -220,7 +258,6 @@ class ResultsMixin:
         """
         from tsestimators.plotting._diagnostics import plot_diagnostics
 
+        self._model_of(series)
         model, _, residuals = self._one_model(self._choose(series))
-        return plot_diagnostics(
-            residuals, model.method.period, model.n_dynamic, model.method.title, axes
-        )
+        return plot_diagnostics(residuals, model.method.period, model.n_dynamic, model.title, axes)

@@ -2,15 +2,15 @@
 
 from __future__ import annotations
 
+import operator
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 
-from tsestimators._arguments import check_n_jobs
 from tsestimators.base._known import KnownData
-from tsestimators.base._parallel import map_models
+from tsestimators.base._parallel import Runner, map_models
 from tsestimators.base._persistence import saved
 from tsestimators.base._transformer import Transformer
 from tsestimators.numerics import Floats
@@ -64,23 +64,27 @@ class SeriesTransformer(Transformer):
         self._fit_panel(layout, assemble(X, rows, layout.n_series, None))
 
     def _fit_panel(self, layout: Layout, data: Panel) -> None:
-        check_n_jobs(self.n_jobs)
         periods = [calendar.period for calendar in layout.calendars]
         by_period = {period: self._estimator(period) for period in dict.fromkeys(periods)}
         estimators = [by_period[periods[i]] for i in layout.calendar_of for _ in layout.columns]
-        records = self._each(lambda estimate, x: estimate(x), estimators, layout, data)
+        records = self._each(operator.call, estimators, layout, data, costly=True)
         self._review(records, layout)
         self._fitted = FittedSeries(layout, data, History([data], 1), data.stops, records)
 
     def _each(
-        self, function: Callable[..., Any], firsts: list[Any], layout: Layout, *panels: Panel
+        self,
+        function: Callable[..., Any],
+        firsts: list[Any],
+        layout: Layout,
+        *panels: Panel,
+        costly: bool = False,
     ) -> list[Any]:
         width = len(layout.columns)
         tasks = [
             (first, *(panel.series(*divmod(i, width))[0] for panel in panels))
             for i, first in enumerate(firsts)
         ]
-        return map_models(function, tasks, layout, panels[0].starts, self.n_jobs)
+        return map_models(function, tasks, layout, panels[0].starts, Runner.of(self), costly=costly)
 
     def _rows_of(self, results: list[Floats], whole: Panel, own: Panel) -> Floats:
         """Return the caller's rows of results that cover a whole panel."""

@@ -7,7 +7,7 @@ import numpy as np
 from scipy.special import ndtri
 
 from tsestimators._limits import MAX_DRAWS
-from tsestimators.base._model import Draw, SeriesError
+from tsestimators.base._model import Draw, FittedModel, SeriesError
 from tsestimators.numerics import Floats
 
 ERRORS = ("model", "bootstrap", "kernel", "robust_normal")
@@ -34,6 +34,12 @@ def interval_shocks(steps: int) -> Floats:
     shocks = np.empty((steps, INTERVAL_PATHS)) if steps <= _N_FIRST else _shuffled_quantiles(steps)
     shocks[:_N_FIRST] = _first_interval_shocks()[:steps]
     return shocks
+
+
+def variance_of(model: FittedModel, steps: int, X: Floats | None) -> Floats:
+    """Return a model's forecast variances, from its formula or else by simulation."""
+    variances = model.forecast_variance(steps, X)
+    return model.simulate(steps, X, interval_shocks).var(axis=1) if variances is None else variances
 
 
 def _shuffled_quantiles(steps: int) -> Floats:

@@ -74,7 +74,7 @@ def summarize_model(
     model: FittedModel, covariance: Floats, y: pd.Series, residuals: Floats
 ) -> Summary:
     """Return the full account of one model, given its standardised residuals."""
-    names, errors = list(model.method.parameter_names), np.sqrt(covariance.diagonal())
+    names, errors = list(model.parameter_names), np.sqrt(covariance.diagonal())
     z = model.parameters / np.where(np.array(names) == "sigma2", np.nan, errors)
     coefficients = {"estimate": model.parameters, "std. error": errors, "z": z}
     counts = model.loglik, model.n_estimated, model.n_observed
@@ -84,7 +84,7 @@ def summarize_model(
         "Fit": pd.DataFrame([fit | {name: rule(*counts) for name, rule in CRITERIA.items()}]),
     }
 
-    notes = []
+    notes = list(model.fallbacks)
     if not model.converged:
         notes.append("The fit did not converge to an admissible maximum; this is the best found.")
     if at_edge := model.on_boundary():
@@ -109,4 +109,4 @@ def summarize_model(
 
     subject = "" if y.name is None else f" for {y.name}"
     span = f"{describe(y.index[0])} to {describe(y.index[-1])}"
-    return Summary(f"{model.method.title}{subject}, {span}", tables, notes)
+    return Summary(f"{model.title}{subject}, {span}", tables, notes)

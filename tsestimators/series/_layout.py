@@ -69,6 +69,18 @@ class Layout:
         columns = self.columns.to_flat_index()[np.arange(len(keys)) % len(self.columns)]
         return pd.MultiIndex.from_arrays([*levels, columns])
 
+    def about(self, model: int, message: str) -> str:
+        """Return a message, after the name of its series if there are several."""
+        labels = self.model_index
+        return message if labels is None else f"At series {describe(labels[model])}: {message}"
+
+    def index_under(self, models: Sequence[int], inner: pd.Index) -> pd.Index:
+        """Return labels of rows, after the name of each row's series if there are several."""
+        if (labels := self.model_index) is None:
+            return inner
+        outer = [labels[models].get_level_values(level) for level in range(labels.nlevels)]
+        return pd.MultiIndex.from_arrays([*outer, inner])
+
     def per_model(self, values: Sequence[Any], name: str) -> Any:
         """Return the value of the one model, or a Series of those of a panel."""
         labels = self.model_index

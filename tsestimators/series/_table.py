@@ -60,7 +60,7 @@ def contain(
     return convert_to(frame, container)
 
 
-def read_table(data: Any, name: str) -> Table:
+def read_table(data: Any, name: str, *, check_sizes: bool = True) -> Table:
     """Return the data as numbers. NaN stands for every kind of missing value."""
     container, has_times = "frame", True
     if isinstance(data, pd.Series):
@@ -91,7 +91,8 @@ def read_table(data: Any, name: str) -> Table:
         for j in range(len(columns)):
             table.values[:, j] = _numbers(data if data.ndim == 1 else data.iloc[:, j], table, j)
 
-    _require_workable_sizes(table)
+    if check_sizes:
+        _require_workable_sizes(table)
     return table
 
 

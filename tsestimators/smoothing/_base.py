@@ -23,9 +23,12 @@ class SmoothingForecaster(Forecaster):
     @property
     def initial_state_(self) -> pd.Series | pd.DataFrame:
         """The level, slope and seasons before the first step; season1 is that step's season."""
-        models = [m for m in self._results().models if isinstance(m, SmoothingModel)]
-        rows, labels = [m.named_initial_state() for m in models], self._fitted.layout.model_index
-        return pd.Series(rows[0]) if labels is None else pd.DataFrame(rows, labels)
+        fitted = self._results()
+        rows = [
+            m.named_initial_state() if isinstance(m, SmoothingModel) else {} for m in fitted.models
+        ]
+        labels = fitted.layout.model_index
+        return pd.Series(rows[0], dtype=float) if labels is None else pd.DataFrame(rows, labels)
 
     def to_process(self, series: Any = None) -> ArmaProcess:
         """Return the ARIMA process that has the same forecasts. Only additive methods have one.

@@ -34,6 +34,8 @@ class ETS(SmoothingForecaster):
         The number of steps in a cycle; by default taken from the index.
     alpha, beta, gamma, phi : float, optional
         Those left at None are estimated, phi between 0.8 and 0.98.
+    max_beta_ratio : float, default=1
+        The largest beta / alpha to estimate, which is Holt's weight of the slope.
     initialization_method : {"estimated", "heuristic", "backcast", "known"}, default="estimated"
         Where the start values come from; see `HoltWinters`.
     initial_level, initial_trend : float, optional
@@ -42,6 +44,10 @@ class ETS(SmoothingForecaster):
         The seasons of the first sp rows, in time order.
     n_jobs : int, optional
         The number of threads for a panel; -1 uses all cores.
+    on_error : {"raise", "warn"}, default="raise"
+        With "warn", a series that fails forecasts NaN and is listed in `failures_`.
+    progress : bool, default=False
+        Whether to show a progress bar while fitting; this needs the `progress` extra.
 
     Attributes
     ----------
@@ -80,11 +86,14 @@ class ETS(SmoothingForecaster):
         beta: float | None = None,
         gamma: float | None = None,
         phi: float | None = None,
+        max_beta_ratio: float = 1.0,
         initialization_method: str = "estimated",
         initial_level: float | None = None,
         initial_trend: float | None = None,
         initial_seasonal: Sequence[float] | None = None,
         n_jobs: int | None = None,
+        on_error: str = "raise",
+        progress: bool = False,
     ) -> None:
         self.error = error
         self.trend = trend
@@ -95,11 +104,14 @@ class ETS(SmoothingForecaster):
         self.beta = beta
         self.gamma = gamma
         self.phi = phi
+        self.max_beta_ratio = max_beta_ratio
         self.initialization_method = initialization_method
         self.initial_level = initial_level
         self.initial_trend = initial_trend
         self.initial_seasonal = initial_seasonal
         self.n_jobs = n_jobs
+        self.on_error = on_error
+        self.progress = progress
         super().__init__()
 
     @classmethod

@@ -26,13 +26,13 @@ ALPHA, BETA, GAMMA, PHI, LEVEL, SLOPE, SEASONS = range(7)
 WEIGHT_NAMES = ("alpha", "beta", "gamma", "phi")
 PHI_BOUNDS = (0.8, 0.98)
 
-_KINDS = {
+KINDS = {
     "add": ADDITIVE,
     "additive": ADDITIVE,
     "mul": MULTIPLICATIVE,
     "multiplicative": MULTIPLICATIVE,
 }
-_OPTIONAL_KINDS: dict[Any, int] = dict([*_KINDS.items(), (None, NONE)])
+OPTIONAL_KINDS: dict[Any, int] = dict([*KINDS.items(), (None, NONE)])
 _STARTS = {"estimated": ESTIMATED, "heuristic": HEURISTIC, "backcast": BACKCAST, "known": ESTIMATED}
 
 
@@ -109,9 +109,9 @@ def specify(
     arguments: dict[str, Any], textbook: bool, index_period: int | None, regressors: tuple[str, ...]
 ) -> SmoothingSpecification:
     """Check the arguments of a smoothing estimator; absent ones mean an absent component."""
-    error = check_choice("error", arguments.get("error", "add"), _KINDS)
-    trend = check_choice("trend", arguments.get("trend"), _OPTIONAL_KINDS)
-    seasonal = check_choice("seasonal", arguments.get("seasonal"), _OPTIONAL_KINDS)
+    error = check_choice("error", arguments.get("error", "add"), KINDS)
+    trend = check_choice("trend", arguments.get("trend"), OPTIONAL_KINDS)
+    seasonal = check_choice("seasonal", arguments.get("seasonal"), OPTIONAL_KINDS)
     damped = check_flag("damped_trend", arguments.get("damped_trend", False))
     period = check_period("sp", arguments.get("sp"), index_period, seasonal != NONE)
     start_name = arguments["initialization_method"]
@@ -156,8 +156,9 @@ def specify(
         if multiplies and np.any(values <= 0):
             raise ValueError(f"{name} is a factor in this multiplicative model: make it positive.")
 
+    max_ratio = check_number("max_beta_ratio", arguments.get("max_beta_ratio", 1), 0, 1)
     bounds = np.array(
-        [(0.0, 1.0) if textbook else _alpha_bounds(template), (0, 1), (0, 1), PHI_BOUNDS]
+        [(0.0, 1.0) if textbook else _alpha_bounds(template), (0, max_ratio), (0, 1), PHI_BOUNDS]
     )
     specification = SmoothingSpecification(
         error, trend, seasonal, damped, textbook, period, start_method, regressors, template, bounds

@@ -21,6 +21,10 @@ class SimpleExponentialSmoothing(SmoothingForecaster):
         The forecast of the first row. If given, it is used with any method.
     n_jobs : int, optional
         The number of threads for a panel; -1 uses all cores.
+    on_error : {"raise", "warn"}, default="raise"
+        With "warn", a series that fails forecasts NaN and is listed in `failures_`.
+    progress : bool, default=False
+        Whether to show a progress bar while fitting; this needs the `progress` extra.
 
     Attributes
     ----------
@@ -49,11 +53,15 @@ class SimpleExponentialSmoothing(SmoothingForecaster):
         initialization_method: str = "estimated",
         initial_level: float | None = None,
         n_jobs: int | None = None,
+        on_error: str = "raise",
+        progress: bool = False,
     ) -> None:
         self.alpha = alpha
         self.initialization_method = initialization_method
         self.initial_level = initial_level
         self.n_jobs = n_jobs
+        self.on_error = on_error
+        self.progress = progress
         super().__init__()
 
     @classmethod
@@ -87,6 +95,10 @@ class Holt(SmoothingForecaster):
         method.
     n_jobs : int, optional
         The number of threads for a panel; -1 uses all cores.
+    on_error : {"raise", "warn"}, default="raise"
+        With "warn", a series that fails forecasts NaN and is listed in `failures_`.
+    progress : bool, default=False
+        Whether to show a progress bar while fitting; this needs the `progress` extra.
 
     Attributes
     ----------
@@ -118,6 +130,8 @@ class Holt(SmoothingForecaster):
         initial_level: float | None = None,
         initial_trend: float | None = None,
         n_jobs: int | None = None,
+        on_error: str = "raise",
+        progress: bool = False,
     ) -> None:
         self.alpha = alpha
         self.beta = beta
@@ -127,6 +141,8 @@ class Holt(SmoothingForecaster):
         self.initial_level = initial_level
         self.initial_trend = initial_trend
         self.n_jobs = n_jobs
+        self.on_error = on_error
+        self.progress = progress
         super().__init__()
 
     @classmethod
@@ -173,6 +189,10 @@ class HoltWinters(SmoothingForecaster):
         The seasons of the first sp rows, in time order.
     n_jobs : int, optional
         The number of threads for a panel; -1 uses all cores.
+    on_error : {"raise", "warn"}, default="raise"
+        With "warn", a series that fails forecasts NaN and is listed in `failures_`.
+    progress : bool, default=False
+        Whether to show a progress bar while fitting; this needs the `progress` extra.
 
     Attributes
     ----------
@@ -210,6 +230,8 @@ class HoltWinters(SmoothingForecaster):
         initial_trend: float | None = None,
         initial_seasonal: Sequence[float] | None = None,
         n_jobs: int | None = None,
+        on_error: str = "raise",
+        progress: bool = False,
     ) -> None:
         self.sp = sp
         self.trend = trend
@@ -224,6 +246,8 @@ class HoltWinters(SmoothingForecaster):
         self.initial_trend = initial_trend
         self.initial_seasonal = initial_seasonal
         self.n_jobs = n_jobs
+        self.on_error = on_error
+        self.progress = progress
         super().__init__()
 
     @classmethod

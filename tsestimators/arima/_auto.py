@@ -1,0 +1,182 @@
+"""The forecaster that chooses an ARIMA model."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import pandas as pd
+
+from tsestimators._arguments import check_choice, check_flag, check_integer
+from tsestimators._limits import MAX_DIFFERENCES
+from tsestimators.arima._estimator import ARIMA
+from tsestimators.arima._order_search import OrderSearch
+from tsestimators.selection._choice import check_criterion
+from tsestimators.selection._estimator import AutomaticForecaster
+
+_MAX_DEGREE = 20
+
+
+class AutoARIMA(AutomaticForecaster):
+    """Choose the differences, orders and constant of an ARIMA model for each series.
+
+    It follows Hyndman and Khandakar (2008), with the changes that docs/automatic.md lists. A
+    strong season gets a seasonal difference, and ordinary ones follow while a KPSS test rejects.
+    The orders are then compared by the exact likelihood. Missing values are skipped exactly.
+
+    Parameters
+    ----------
+    sp : number or list of numbers, optional
+        The seasonal period, or several; by default that of the index, and 1 for none. The model
+        itself takes the shortest, if it is a whole number up to 24. The others get sines and
+        cosines, whose number is chosen by AICc.
+    d, D : int, optional
+        The numbers of ordinary and seasonal differences, if they are not to be chosen.
+    max_p, max_q, max_P, max_Q : int, default=5, 5, 2, 2
+        The largest AR, MA, seasonal AR and seasonal MA orders.
+    max_d : int, default=2
+        The most ordinary differences to choose; it chooses one seasonal difference at most.
+    constant : {"auto", True, False}, default="auto"
+        Whether there is a mean or, after one difference, a drift. "auto" tries both.
+    stepwise : bool, default=True
+        Whether to move from neighbour to neighbour, or else to try every candidate.
+    max_order : int, default=5
+        The largest p + q + P + Q when trying every candidate.
+    criterion : {"aicc", "aic", "bic", "hq"}, default="aicc"
+        What the search minimises.
+    max_harmonics : int, default=20
+        The largest number of waves for each period that gets them.
+    box_cox : bool or float, default=False
+        The power of a Box-Cox transform, from 0 to 2. True chooses it from 0 to 1 by Guerrero's
+        method. A series that is not positive is left as it is.
+    bias_adjust : bool, default=True
+        Whether the forecast after a transform is the mean, and not the median.
+    n_jobs : int, optional
+        The number of threads for a panel; -1 uses all cores.
+    on_error : {"raise", "warn"}, default="raise"
+        With "warn", a series that fails forecasts NaN and is listed in `failures_`.
+    progress : bool, default=False
+        Whether to show a progress bar while fitting; this needs the `progress` extra.
+
+    Attributes
+    ----------
+    order_, seasonal_order_, constant_ : tuple, tuple and bool, or Series of them for a panel
+        The choice, as `ARIMA` takes it.
+    model_ : str, or Series for a panel
+        The same in the usual notation.
+    candidates_ : DataFrame
+        Every candidate, with its score or the reason for its rejection.
+    fallback_ : str, or Series for a panel
+        Why a short, constant or intermittent series got a simpler model; `fit` also warns.
+    box_cox_ : float, or Series for a panel
+        The power of the transform, or NaN.
+    params_, stderr_, loglik_, aicc_, fitted_values_, residuals_, components_
+        As for `ARIMA`. In a panel, a parameter that a series' model lacks is NaN.
+
+    Examples
+    --------
+    >>> import tsestimators as ts
+    >>> from tsestimators.datasets import load_airline
+    >>> model = ts.AutoARIMA(box_cox=0).fit(load_airline())
+    >>> model.model_
+    'ARIMA(0,1,1)(0,1,1)[12], Box-Cox 0'
+    >>> model.predict([1, 2]).round().tolist()
+    [451.0, 426.0]
+    """
+
+    def __init__(
+        self,
+        sp: float | Sequence[float] | None = None,
+        *,
+        d: int | None = None,
+        D: int | None = None,
+        max_p: int = 5,
+        max_q: int = 5,
+        max_P: int = 2,
+        max_Q: int = 2,
+        max_d: int = 2,
+        constant: str | bool = "auto",
+        stepwise: bool = True,
+        max_order: int = 5,
+        criterion: str = "aicc",
+        max_harmonics: int = 20,
+        box_cox: bool | float = False,
+        bias_adjust: bool = True,
+        n_jobs: int | None = None,
+        on_error: str = "raise",
+        progress: bool = False,
+    ) -> None:
+        self.sp = sp
+        self.d = d
+        self.D = D
+        self.max_p = max_p
+        self.max_q = max_q
+        self.max_P = max_P
+        self.max_Q = max_Q
+        self.max_d = max_d
+        self.constant = constant
+        self.stepwise = stepwise
+        self.max_order = max_order
+        self.criterion = criterion
+        self.max_harmonics = max_harmonics
+        self.box_cox = box_cox
+        self.bias_adjust = bias_adjust
+        self.n_jobs = n_jobs
+        self.on_error = on_error
+        self.progress = progress
+        super().__init__()
+
+    def _search(self, regressors: tuple[str, ...]) -> OrderSearch:
+        d, seasonal_d = (
+            None if value is None else check_integer(name, value, 0, MAX_DIFFERENCES)
+            for name, value in (("d", self.d), ("D", self.D))
+        )
+        names = ("max_p", "max_q", "max_P", "max_Q")
+        return OrderSearch(
+            (d, seasonal_d),
+            check_integer("max_d", self.max_d, 0, MAX_DIFFERENCES),
+            tuple(check_integer(name, getattr(self, name), 0, _MAX_DEGREE) for name in names),
+            check_integer("max_order", self.max_order, 0, 4 * _MAX_DEGREE),
+            check_choice("constant", self.constant, {"auto": None, True: True, False: False}),
+            check_flag("stepwise", self.stepwise),
+            check_criterion(self.criterion),
+            regressors,
+        )
+
+    def _chosen(self, name: str) -> Any:
+        return self._per_model(lambda model: _arguments(model.inner)[name], name)
+
+    @property
+    def order_(self) -> tuple[int, int, int] | pd.Series:
+        """The chosen (p, d, q)."""
+        return self._chosen("order")
+
+    @property
+    def seasonal_order_(self) -> tuple[int, int, int, int] | pd.Series:
+        """The chosen (P, D, Q, period)."""
+        return self._chosen("seasonal_order")
+
+    @property
+    def constant_(self) -> bool | pd.Series:
+        """Whether the chosen model has a mean or a drift."""
+        return self._chosen("constant")
+
+    def to_forecaster(self, series: Any = None) -> ARIMA:
+        """Return an unfitted `ARIMA` with the choice for one series."""
+        return ARIMA(**_arguments(self._plain_model(series)))
+
+    @classmethod
+    def get_test_params(cls, parameter_set: str = "default") -> list[dict[str, Any]]:
+        """Return the settings that sktime's and the package's common checks run."""
+        return [
+            {"max_p": 2, "max_q": 1},
+            {"sp": 2, "stepwise": False, "max_order": 1, "criterion": "bic"},
+        ]
+
+
+def _arguments(model: Any) -> dict[str, Any]:
+    spec = model.method.spec
+    p, q, seasonal_p, seasonal_q = spec.degrees
+    return {
+        "order": (p, spec.d, q),
+        "seasonal_order": (seasonal_p, spec.seasonal_d, seasonal_q, spec.period),
+        "constant": bool(spec.constants),
+    }

@@ -1,0 +1,90 @@
+"""The forecaster to take when there is no time to choose one."""
+
+from collections.abc import Sequence
+from typing import Any
+
+from tsestimators.arima import AutoARIMA
+from tsestimators.ensemble._combination import Combination
+from tsestimators.selection._estimator import AutomaticForecaster
+from tsestimators.smoothing import AutoETS
+
+
+class AutoForecaster(AutomaticForecaster):
+    """The mean of `AutoETS`, `AutoARIMA` and the dynamic optimised `Theta`.
+
+    Its intervals allow for the shocks to come, the error of the estimates, and the disagreement
+    of the three, so they are wider than those of any one. docs/automatic.md has the formula. With
+    regressors, Theta is left out.
+
+    Parameters
+    ----------
+    sp : number or list of numbers, optional
+        The seasonal period, or several; by default that of the index, and 1 for none. The model
+        itself takes the shortest, if it is a whole number up to 24. The others get sines and
+        cosines, whose number is chosen by AICc.
+    max_harmonics : int, default=20
+        The largest number of waves for each period that gets them.
+    box_cox : bool or float, default=False
+        The power of a Box-Cox transform, from 0 to 2. True chooses it from 0 to 1 by Guerrero's
+        method. A series that is not positive is left as it is.
+    bias_adjust : bool, default=True
+        Whether the forecast after a transform is the mean, and not the median.
+    n_jobs : int, optional
+        The number of threads for a panel; -1 uses all cores.
+    on_error : {"raise", "warn"}, default="raise"
+        With "warn", a series that fails forecasts NaN and is listed in `failures_`.
+    progress : bool, default=False
+        Whether to show a progress bar while fitting; this needs the `progress` extra.
+
+    Attributes
+    ----------
+    model_ : str, or Series for a panel
+        The three chosen models.
+    candidates_ : DataFrame
+        The members, with the reason if one is left out. They have no scores.
+    fallback_, box_cox_
+        As for `AutoARIMA`.
+    params_, stderr_ : Series, or DataFrame for a panel
+        Those of the members, under names such as "ets.alpha" and "arima.ma1".
+    components_ : DataFrame
+        The members' one-step predictions: "ets", "arima" and "theta".
+    loglik_, aic_, aicc_, bic_, hq_ : float, or Series for a panel
+        NaN, since a mean of forecasts has no likelihood.
+
+    Examples
+    --------
+    >>> import tsestimators as ts
+    >>> from tsestimators.datasets import load_airline
+    >>> y = load_airline()
+    >>> bounds = ts.AutoForecaster().fit(y[:-12]).predict_interval(12, coverage=0.95)
+    >>> int(y[-12:].between(*bounds.to_numpy().T).sum())
+    11
+    """
+
+    def __init__(
+        self,
+        sp: float | Sequence[float] | None = None,
+        *,
+        max_harmonics: int = 20,
+        box_cox: bool | float = False,
+        bias_adjust: bool = True,
+        n_jobs: int | None = None,
+        on_error: str = "raise",
+        progress: bool = False,
+    ) -> None:
+        self.sp = sp
+        self.max_harmonics = max_harmonics
+        self.box_cox = box_cox
+        self.bias_adjust = bias_adjust
+        self.n_jobs = n_jobs
+        self.on_error = on_error
+        self.progress = progress
+        super().__init__()
+
+    def _search(self, regressors: tuple[str, ...]) -> Combination:
+        return Combination(AutoETS()._search(regressors), AutoARIMA()._search(regressors))
+
+    @classmethod
+    def get_test_params(cls, parameter_set: str = "default") -> list[dict[str, Any]]:
+        """Return the settings that sktime's and the package's common checks run."""
+        return [{}, {"sp": 2}]

@@ -1,0 +1,63 @@
+"""From a splitter of sktime or scikit-learn to steps of each series."""
+
+from __future__ import annotations
+
+from typing import Any, NamedTuple
+
+import numpy as np
+from sktime.split.base import BaseSplitter
+
+from tsestimators.numerics import Integers
+from tsestimators.series import Layout, Panel
+
+
+class Fold(NamedTuple):
+    """Steps of one series, counted from its first."""
+
+    start: int  # of the training data
+    stop: int  # the step after them
+    test: Integers
+
+
+def split_panel(cv: Any, layout: Layout, data: Panel) -> list[list[Fold] | str]:
+    """Return the folds of each series, or why it has none. A splitter counts a series' rows."""
+    if not callable(getattr(cv, "split", None)) or isinstance(cv, str):
+        raise TypeError(
+            "cv must be a splitter of sktime or scikit-learn, such as ExpandingWindowSplitter or "
+            f"TimeSeriesSplit(5), but is {cv!r}."
+        )
+    is_row = np.ones(data.offsets[-1], dtype=bool)
+    if data.slots is not None:
+        is_row = np.bincount(data.slots, minlength=len(is_row)) > 0
+    known: dict[tuple[Any, ...], list[Fold] | str] = {}
+    folds = []
+    for i, start in enumerate(data.starts.tolist()):
+        own = is_row[data.offsets[i] : data.offsets[i + 1]]
+        # Only sktime's splitters can look at the times.
+        times = (layout.calendar_of[i], start) if isinstance(cv, BaseSplitter) else ()
+        key = *times, np.packbits(own).tobytes(), len(own)
+        if key not in known:
+            steps = np.flatnonzero(own)
+            known[key] = _split(cv, layout.times_of(i, start + steps) if times else steps, steps)
+        folds.append(known[key])
+    return folds
+
+
+def _split(cv: Any, rows: Any, steps: Integers) -> list[Fold] | str:
+    try:
+        pairs = [(np.asarray(train), np.asarray(test)) for train, test in cv.split(rows)]
+    except ValueError as error:
+        return f"cv cannot split its {len(steps)} rows. {error}"
+    folds = []
+    for train, test in pairs:
+        test = test[test < len(steps)]
+        if not (len(train) and len(test)):
+            continue
+        if (np.diff(train) != 1).any() or (np.diff(test) <= 0).any() or test[0] <= train[-1]:
+            raise ValueError(
+                "Each fold of cv must train on consecutive rows and test on later ones, but one "
+                "is shuffled or looks back. Use TimeSeriesSplit, or a window splitter of sktime "
+                "with a positive fh."
+            )
+        folds.append(Fold(int(steps[train[0]]), int(steps[train[-1]]) + 1, steps[test]))
+    return folds or f"cv gives no fold on its {len(steps)} rows. Use a shorter window or horizon."

@@ -1,0 +1,288 @@
+"""Choosing a forecaster's arguments by its errors on rolling origins."""
+
+from __future__ import annotations
+
+import warnings
+from typing import TYPE_CHECKING, Any, Self
+
+import numpy as np
+import pandas as pd
+from sklearn.exceptions import FitFailedWarning
+from sklearn.model_selection import ParameterGrid
+
+from tsestimators._arguments import check_flag
+from tsestimators.base import Forecaster
+from tsestimators.base._forecaster import refuse_scikit_learn
+from tsestimators.base._parallel import Runner
+from tsestimators.model_selection._delegate import DelegatingForecaster
+from tsestimators.model_selection._evaluation import (
+    Problem,
+    Trial,
+    evaluate,
+    read_problem,
+    with_arguments,
+)
+from tsestimators.model_selection._groups import SeriesGroups, rows_of
+from tsestimators.model_selection._scoring import Scorer, read_scorer
+from tsestimators.numerics import Floats
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+_INHERITED_TAGS = [
+    "capability:exogenous", "capability:insample", "capability:missing_values",
+    "capability:pred_int", "capability:pred_int:insample", "requires-fh-in-fit",
+]  # fmt: skip
+
+
+class RollingGridSearch(DelegatingForecaster):
+    """Try every setting in a grid on rolling origins, and forecast with the best.
+
+    It gives the scores and the choice of sktime's `ForecastingGridSearchCV`. The forecasters of
+    this package run on arrays, without pandas in the loop. Any other sktime forecaster, or a
+    pipeline, is cloned for each setting, series and fold.
+
+    Parameters
+    ----------
+    forecaster : sktime forecaster
+        It is left as it is.
+    cv : splitter of sktime or scikit-learn
+        Its test rows must follow its training rows. Each series of a panel is split by itself.
+    param_grid : dict of lists, or list of such dicts
+        The values to try for each argument, as in scikit-learn.
+    scoring : str, sktime metric or function, optional
+        "mae", "mse", "rmse", "mape", "smape", "mase", or scikit-learn's "neg_..." name of one of
+        the first four; a metric object of sktime; or a function of (y_true, y_pred), which is
+        minimised unless its name ends in "_score". The default is sktime's, the mean absolute
+        percentage error. Across series of different sizes, use a relative one.
+    n_jobs : int, optional
+        The number of threads or, for other forecasters, of processes.
+    per_series : bool, default=False
+        Whether each series of a panel gets its own best setting, or all get that with the best
+        mean score.
+    on_error : {"raise", "warn"}, default="raise"
+        What to do about a series on which no setting can be scored. With "warn" it gets the best
+        setting of the others. A setting that fails where others work is never fatal.
+    progress : bool, default=False
+        Whether to show a progress bar; this needs the `progress` extra.
+
+    Attributes
+    ----------
+    best_params_, best_score_, best_index_ : dict, float and int
+        The best setting, its mean score and its row in `cv_results_`. With `per_series`, each is
+        a Series.
+    best_forecaster_ : forecaster
+        Fitted to all data. The search passes on its methods and attributes, such as `summary`.
+        With `per_series` it holds a forecaster per setting; index it by a series' name.
+    cv_results_ : DataFrame
+        A row per setting: "mean_test_<metric>", "rank_test_<metric>", "params", a column
+        "param_<name>" per argument, and the first "error". A setting that fails on any fold has
+        no score.
+    scores_ : Series, or DataFrame for a panel
+        The mean score of each setting; a row per series.
+
+    Examples
+    --------
+    >>> import tsestimators as ts
+    >>> from sklearn.model_selection import TimeSeriesSplit
+    >>> from tsestimators.datasets import load_airline
+    >>> grid = {"seasonal": ["add", "mul"], "beta": [0.0, 0.5]}
+    >>> search = ts.RollingGridSearch(ts.HoltWinters(), TimeSeriesSplit(4, test_size=12), grid)
+    >>> search.fit(load_airline()).best_params_
+    {'beta': 0.0, 'seasonal': 'mul'}
+    """
+
+    def __init__(
+        self,
+        forecaster: Any,
+        cv: Any,
+        param_grid: Any,
+        scoring: Any = None,
+        n_jobs: int | None = None,
+        *,
+        per_series: bool = False,
+        on_error: str = "raise",
+        progress: bool = False,
+    ) -> None:
+        self.forecaster = forecaster
+        self.cv = cv
+        self.param_grid = param_grid
+        self.scoring = scoring
+        self.n_jobs = n_jobs
+        self.per_series = per_series
+        self.on_error = on_error
+        self.progress = progress
+        super().__init__()
+        if hasattr(forecaster, "get_tags"):
+            self.clone_tags(forecaster, _INHERITED_TAGS)
+
+    def fit(self, y: Any, X: Any = None, fh: Any = None) -> Self:
+        """Score every setting, and fit the best to all of y. The arguments are a forecaster's."""
+        refuse_scikit_learn(self)
+        runner, scorer = Runner.of(self), read_scorer(self.scoring)
+        problem = read_problem(self.forecaster, y, X, self.cv, runner)
+        grid = self._grid()
+        trials = evaluate(self.forecaster, grid, problem, [scorer], runner)
+        scores, errors = _mean_scores(problem, trials, len(grid), runner.tolerant)
+        losses = scores if scorer.lower_is_better else -scores
+        means = losses[~np.isnan(losses).all(axis=1)].mean(axis=0)
+
+        layout = problem.layout
+        is_split = check_flag("per_series", self.per_series) and len(scores) > 1
+        if is_split and layout.keys is None:
+            raise ValueError(
+                "per_series=True needs a panel, but y has its series in columns. Turn them into "
+                "rows with y.unstack(), or use per_series=False."
+            )
+        if np.isnan(means).all() and not is_split:
+            raise ValueError(f"No setting works on all series. Try per_series=True. {errors[0]}")
+
+        best: Any
+        if is_split:
+            assert layout.keys is not None
+            own = losses.reshape(layout.n_series, -1, len(grid)).mean(axis=1)
+            usable = ~np.isnan(own).all(axis=1)
+            indexes = np.where(np.isnan(own), np.inf, own).argmin(axis=1)
+            indexes[~usable] = np.bincount(indexes[usable], minlength=1).argmax()
+            keys = [layout.keys[indexes == i] for i in np.unique(indexes)]
+            forecasters = [
+                self._refit(grid[i], rows_of(y, members), rows_of(X, members), fh, runner)
+                for i, members in zip(np.unique(indexes), keys, strict=True)
+            ]
+            best, loss = SeriesGroups(forecasters, keys), own[np.arange(len(own)), indexes]
+            found = [indexes, [grid[i] for i in indexes], loss if scorer.lower_is_better else -loss]
+            found = [pd.Series(values, layout.keys) for values in found]
+        else:
+            index = int(np.nanargmin(means))
+            best, loss = self._refit(grid[index], y, X, fh, runner), float(means[index])
+            found = [index, grid[index], loss if scorer.lower_is_better else -loss]
+
+        self.best_index_, self.best_params_, self.best_score_ = found
+        self.cv_results_ = _tabulate(grid, means, errors, scorer)
+        self.scores_ = layout.by_model(list(scores), range(len(grid)))
+        self.best_forecaster_, self._is_fitted = best, True
+        return self
+
+    def _grid(self) -> list[dict[str, Any]]:
+        try:
+            grid = list(ParameterGrid(self.param_grid))
+        except (TypeError, ValueError) as error:
+            raise ValueError(
+                f"param_grid must give a list of values for each argument, as in "
+                f"{{'alpha': [0.1, 0.5]}}. {error}"
+            ) from None
+        if not grid:
+            raise ValueError("param_grid is empty. Pass values such as {'alpha': [0.1, 0.5]}.")
+        known = self.forecaster.get_params(deep=False)
+        if isinstance(self.forecaster, Forecaster):  # a pipeline's names depend on its steps
+            for name in {name for arguments in grid for name in arguments} - set(known):
+                raise ValueError(
+                    f"param_grid names {name!r}, which {type(self.forecaster).__name__} does not "
+                    f"take. Its arguments are {', '.join(known)}."
+                )
+        return grid
+
+    def _refit(self, arguments: dict[str, Any], y: Any, X: Any, fh: Any, runner: Runner) -> Any:
+        forecaster = with_arguments(self.forecaster, arguments)
+        if isinstance(forecaster, Forecaster):
+            if runner.tolerant:
+                forecaster.set_params(on_error="warn")
+            if not forecaster.get_tag("capability:exogenous"):
+                X = None  # the search has warned of that
+        return forecaster.fit(y, X, fh)
+
+    def _get_fitted_params(self) -> dict[str, Any]:
+        names = ("best_params", "best_score", "best_index")
+        return {name: getattr(self, f"{name}_") for name in names}
+
+    def plot_scores(self, params: Any = None, *, ax: Axes | None = None) -> Axes:
+        """Plot the mean score over one argument as a line, or over two as a heat map.
+
+        Parameters
+        ----------
+        params : str or list of one or two, optional
+            The arguments to show; by default the two with the most values. Each point has the
+            best score over the other arguments.
+        ax : matplotlib axes, optional
+            Where to draw; by default in a new figure.
+
+        Returns
+        -------
+        matplotlib.axes.Axes
+        """
+        from tsestimators.plotting._scores import plot_scores
+
+        self.check_is_fitted()
+        table = self.cv_results_
+        scores, ranks = table.iloc[:, 0], table.iloc[:, 1]
+        name = scores.name.removeprefix("mean_test_")
+        return plot_scores(
+            list(table["params"]), scores.to_numpy(), ranks.to_numpy(), name, params, ax
+        )
+
+    @classmethod
+    def get_test_params(cls, parameter_set: str = "default") -> list[dict[str, Any]]:
+        """Return the settings that sktime's checks run."""
+        from sktime.split import SingleWindowSplitter
+
+        import tsestimators as ts
+
+        cv = SingleWindowSplitter(fh=1)
+        return [
+            {"forecaster": ts.ETS(), "cv": cv, "param_grid": {"alpha": [0.2, 0.7]}},
+            {
+                "forecaster": ts.ARIMA(),
+                "cv": cv,
+                "param_grid": {"order": [(0, 1, 0)]},
+                "scoring": "mae",
+            },
+        ]
+
+
+def _mean_scores(
+    problem: Problem, trials: dict[int, list[Trial]], n_settings: int, tolerant: bool
+) -> tuple[Floats, list[str]]:
+    """Return a row of scores per series, and the first error of each setting."""
+    scores, errors = np.full((len(problem.series), n_settings), np.nan), [""] * n_settings
+    unusable = []
+    for number, series in enumerate(problem.series):
+        own_errors = {}
+        for j, trial in enumerate(trials.get(number, [])):
+            scored = trial.scores[~np.isnan(trial.scores)]
+            if trial.errors or not len(scored):
+                own_errors[j] = next(iter(trial.errors.values()), "No test value has a score.")
+            else:
+                scores[number, j] = scored.mean()
+        if isinstance(series, str) or len(own_errors) == n_settings:
+            reason = series if isinstance(series, str) else f"Every setting failed. {own_errors[0]}"
+            unusable.append(problem.layout.about(number, reason))
+        else:
+            for j, error in own_errors.items():
+                errors[j] = errors[j] or problem.layout.about(number, error)
+    if unusable and (not tolerant or len(unusable) == len(scores)):
+        raise ValueError(unusable[0])
+    if unusable:
+        text = (
+            f"{len(unusable)} series cannot be scored, and get the others' setting. {unusable[0]}"
+        )
+        warnings.warn(text, FitFailedWarning, stacklevel=3)
+    if failed := [error for error in errors if error]:
+        text = f"{len(failed)} of {n_settings} settings failed; see cv_results_. {failed[0]}"
+        warnings.warn(text, FitFailedWarning, stacklevel=3)
+    return scores, errors
+
+
+def _tabulate(
+    grid: list[dict[str, Any]], losses: Floats, errors: list[str], scorer: Scorer
+) -> pd.DataFrame:
+    columns: dict[str, Any] = {
+        f"mean_test_{scorer.name}": losses if scorer.lower_is_better else -losses,
+        f"rank_test_{scorer.name}": pd.Series(losses)
+        .rank(method="min", na_option="bottom")
+        .astype(int),
+        "params": grid,
+    }
+    for name in dict.fromkeys(name for arguments in grid for name in arguments):
+        values = [arguments.get(name, np.nan) for arguments in grid]
+        columns[f"param_{name}"] = pd.Series(values, dtype=object).infer_objects()
+    return pd.DataFrame(columns | {"error": errors})

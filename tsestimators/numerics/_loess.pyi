@@ -1,0 +1,3 @@
+from tsestimators.numerics import Floats
+
+def stl(y: Floats, period: int, seasonal_window: int) -> tuple[Floats, Floats]: ...

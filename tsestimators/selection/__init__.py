@@ -1,0 +1,1 @@
+"""What the automatic forecasters share. Not a public interface."""

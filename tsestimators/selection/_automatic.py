@@ -1,0 +1,216 @@
+"""Around a search: the transform and the seasonal waves, on the way in and on the way out."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass, replace
+
+import numpy as np
+from scipy.special import ndtri
+
+from tsestimators.base._model import (
+    Draw,
+    Filtered,
+    FittedModel,
+    Method,
+    observed_span,
+    require_observations,
+)
+from tsestimators.base._persistence import saved
+from tsestimators.numerics import Floats
+from tsestimators.selection._box_cox import BoxCox, guerrero_power
+from tsestimators.selection._choice import Candidates, Search
+from tsestimators.selection._harmonics import Harmonics, fit_harmonics
+from tsestimators.selection._traits import examine
+
+MAX_OWN_PERIOD = 24  # a longer season has too many states to estimate, and gets waves
+
+
+@saved
+@dataclass(frozen=True, slots=True, eq=False)
+class AutomaticMethod(Method):
+    """A search, with what is done to a series before it."""
+
+    search: Search
+    periods: tuple[float, ...]  # in rising order
+    max_harmonics: int
+    power: float | None  # of the Box-Cox transform; NaN if it is to be chosen
+    bias_adjust: bool
+
+    @property
+    def parameter_names(self) -> tuple[str, ...]:
+        return ()
+
+    @property
+    def component_names(self) -> tuple[str, ...]:
+        return (*self.search.component_names, *["fourier"] * bool(self.wave_periods))
+
+    @property
+    def title(self) -> str:
+        return self.search.title
+
+    @property
+    def period(self) -> int:
+        return round(self.periods[0])
+
+    @property
+    def own_period(self) -> int:
+        """The season that the model describes by itself, or 1."""
+        first = self.periods[0]
+        return int(first) if first <= MAX_OWN_PERIOD and first == int(first) else 1
+
+    @property
+    def wave_periods(self) -> list[float]:
+        """The seasons that waves describe."""
+        return [period for period in self.periods if period != self.own_period]
+
+    def fit(self, y: Floats, X: Floats | None) -> AutomaticModel:
+        first, stop, count = observed_span(y)
+        require_observations(count, 1)
+        traits = examine(y, self.own_period)
+        fallbacks, z = list(traits.fallbacks), y
+
+        transform = None
+        if self.power is not None and not traits.is_constant:
+            if np.nanmin(y) <= 0:
+                fallbacks.append("The series is not positive, so it gets no Box-Cox transform.")
+            else:
+                chosen = math.isnan(self.power)
+                power = guerrero_power(y[first:stop], self.period) if chosen else self.power
+                transform = BoxCox(power, self.bias_adjust)
+                z = transform.forward(y)
+
+        waves = None
+        if self.wave_periods and not traits.is_constant:
+            periods = [period for period in self.wave_periods if stop - first >= 2 * period - 1]
+            fallbacks += [
+                f"The series has fewer than two cycles of {period:g}, so that season is left out."
+                for period in self.wave_periods[len(periods) :]
+            ]
+            own = slice(first, stop)
+            waves = fit_harmonics(
+                z[own], None if X is None else X[own], periods, traits.period, self.max_harmonics
+            )
+            if len(waves.frequencies):
+                z = z - waves.values(-first, len(y))
+
+        model, candidates, own_fallbacks = self.search.choose(z, X, traits, z is y)
+        loglik = model.loglik
+        if transform is not None:  # of the last values, as differencing leaves out the first
+            loglik += transform.log_jacobian(y[~np.isnan(y)][-model.n_observed :])
+        return AutomaticModel(
+            self, loglik, model.n_observed,
+            model.n_estimated + (0 if waves is None else len(waves.coefficients)), model.converged,
+            model, candidates, (*fallbacks, *([] if traits.is_constant else own_fallbacks)),
+            transform, waves, first, len(y),
+        )  # fmt: skip
+
+
+@saved
+@dataclass(frozen=True, slots=True, eq=False)
+class AutomaticModel(FittedModel):
+    """The chosen model of the transformed and adjusted series, answering on the scale of y."""
+
+    method: AutomaticMethod
+    inner: FittedModel
+    candidates: Candidates
+    fallback_notes: tuple[str, ...]
+    transform: BoxCox | None
+    waves: Harmonics | None
+    n_lead: int
+    n_steps: int
+
+    @property
+    def title(self) -> str:
+        title = self.inner.title
+        counts = {} if self.waves is None else self.waves.counts
+        terms = [
+            f"{count} wave(s) of period {period:g}" for period, count in counts.items() if count
+        ]
+        terms += [] if self.transform is None else [f"Box-Cox {self.transform.power:g}"]
+        return ", ".join([title, *terms])
+
+    @property
+    def fallbacks(self) -> tuple[str, ...]:
+        return self.fallback_notes
+
+    @property
+    def parameter_names(self) -> tuple[str, ...]:
+        return self.inner.parameter_names
+
+    @property
+    def parameters(self) -> Floats:
+        return self.inner.parameters
+
+    @property
+    def n_dynamic(self) -> int:
+        return self.inner.n_dynamic
+
+    def on_boundary(self) -> list[str]:
+        return self.inner.on_boundary()
+
+    def _pattern(self, first: int, steps: int) -> Floats | float:
+        return 0.0 if self.waves is None else self.waves.values(first - self.n_lead, steps)
+
+    def _adjusted(self, y: Floats, first: int) -> Floats:
+        z = y if self.transform is None else self.transform.forward(y)
+        return z - self._pattern(first, len(y))
+
+    def covariance(self, y: Floats, X: Floats | None) -> Floats:
+        return self.inner.covariance(self._adjusted(y, 0), X)
+
+    def filter(self, y: Floats, X: Floats | None) -> tuple[Filtered, AutomaticModel]:
+        return self._restored(*self.inner.filter(self._adjusted(y, self.n_steps), X), self.n_steps)
+
+    def refilter(self, y: Floats, X: Floats | None) -> tuple[Filtered, AutomaticModel]:
+        return self._restored(*self.inner.refilter(self._adjusted(y, 0), X), 0)
+
+    def _restored(
+        self, filtered: Filtered, inner: FittedModel, first: int
+    ) -> tuple[Filtered, AutomaticModel]:
+        steps = len(filtered.means)
+        pattern = self._pattern(first, steps)
+        means, variances = filtered.means + pattern, filtered.variances
+        if self.transform is not None:
+            means, variances = self.transform.moments(means, variances)
+        parts = dict(zip(inner.method.component_names, filtered.components, strict=True))
+        components = np.zeros((len(self.method.component_names), steps))
+        for row, name in zip(components, self.method.component_names, strict=True):
+            row[:] = pattern if name == "fourier" else parts.get(name, 0.0)
+        model = replace(self, inner=inner, n_steps=first + steps)
+        return Filtered(means, variances, components), model
+
+    def _inner_moments(self, steps: int, X: Floats | None) -> tuple[Floats, Floats]:
+        variances = self.inner.forecast_variance(steps, X)
+        assert variances is not None  # only linear models are fitted to transformed data
+        return self.inner.forecast(steps, X) + self._pattern(self.n_steps, steps), variances
+
+    def forecast(self, steps: int, X: Floats | None) -> Floats:
+        if self.transform is not None:
+            return self.transform.moments(*self._inner_moments(steps, X))[0]
+        means = self.inner.forecast(steps, X)
+        return means if self.waves is None else means + self._pattern(self.n_steps, steps)
+
+    def forecast_variance(self, steps: int, X: Floats | None) -> Floats | None:
+        if self.transform is None:
+            return self.inner.forecast_variance(steps, X)
+        return self.transform.moments(*self._inner_moments(steps, X))[1]
+
+    def _on_own_scale(self, values: Floats) -> Floats:
+        values += np.reshape(self._pattern(self.n_steps, len(values)), (-1, 1))
+        return values if self.transform is None else self.transform.inverse(values)
+
+    def forecast_quantiles(
+        self, steps: int, X: Floats | None, probabilities: Floats
+    ) -> Floats | None:
+        quantiles = self.inner.forecast_quantiles(steps, X, probabilities)
+        if quantiles is not None:
+            return self._on_own_scale(quantiles)
+        if self.transform is None:
+            return None
+        means, variances = self._inner_moments(steps, X)
+        normal = means[:, None] + np.sqrt(variances)[:, None] * ndtri(probabilities)
+        return self.transform.inverse(normal)
+
+    def simulate(self, steps: int, X: Floats | None, draw: Draw) -> Floats:
+        return self._on_own_scale(self.inner.simulate(steps, X, draw))

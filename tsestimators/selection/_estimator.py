@@ -1,0 +1,95 @@
+"""The base of the forecasters that choose a model for each series."""
+
+from __future__ import annotations
+
+import math
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from tsestimators._arguments import check_flag, check_integer, check_number, check_numbers
+from tsestimators._limits import MAX_ORDER, MAX_PERIOD
+from tsestimators.base import Forecaster
+from tsestimators.selection._automatic import AutomaticMethod, AutomaticModel
+from tsestimators.selection._choice import Search
+
+
+class AutomaticForecaster(Forecaster):
+    """A subclass stores the arguments below among its own, and defines `_search`."""
+
+    _tags = {"capability:exogenous": True}
+    sp: Any
+    max_harmonics: int
+    box_cox: bool | float
+    bias_adjust: bool
+
+    def _search(self, regressors: tuple[str, ...]) -> Search:
+        """Check the subclass's own arguments and return the search that they describe."""
+        raise NotImplementedError
+
+    def _method(self, index_period: int | None, regressors: tuple[str, ...]) -> AutomaticMethod:
+        given = index_period or 1 if self.sp is None else self.sp
+        periods = set(check_numbers("sp", given, 1, MAX_PERIOD).tolist()) - {1}
+        if any(period < 2 for period in periods):
+            raise ValueError(f"A season takes at least 2 steps, but sp is {self.sp!r}.")
+        power: float | None
+        if isinstance(self.box_cox, bool | np.bool_):
+            power = math.nan if self.box_cox else None
+        else:
+            power = check_number("box_cox, unless True or False,", self.box_cox, 0, 2)
+        return AutomaticMethod(
+            self._search(regressors),
+            tuple(sorted(periods)) or (1.0,),
+            check_integer("max_harmonics", self.max_harmonics, 0, MAX_ORDER),
+            power,
+            check_flag("bias_adjust", self.bias_adjust),
+        )
+
+    @property
+    def model_(self) -> str | pd.Series:
+        """The chosen model in the usual notation, with any waves and transform."""
+        return self._per_model(lambda model: model.title, "model")
+
+    @property
+    def fallback_(self) -> str | pd.Series:
+        """Why a series got a simpler model than was asked for; empty if it did not."""
+        return self._per_model(lambda model: " ".join(model.fallbacks), "fallback")
+
+    @property
+    def box_cox_(self) -> float | pd.Series:
+        """The power of the Box-Cox transform; NaN without one."""
+        return self._per_model(
+            lambda model: math.nan if model.transform is None else model.transform.power, "box_cox"
+        )
+
+    @property
+    def candidates_(self) -> pd.DataFrame:
+        """Each candidate's "model", "score", "chosen" and "rejected" reason, the best first.
+
+        For a panel, the index begins with the series.
+        """
+        fitted = self._results()
+        rows, owners, ranks = [], [], []
+        for number, model in enumerate(fitted.models):
+            if not isinstance(model, AutomaticModel):
+                continue
+            tried, search = model.candidates, model.method.search
+            order = np.lexsort((tried.scores, ~tried.is_chosen))
+            for rank, i in enumerate(order.tolist()):
+                name = search.describe(tuple(tried.keys[i].tolist()))
+                rows.append((name, tried.scores[i], tried.is_chosen[i], tried.reasons[i]))
+                owners.append(number)
+                ranks.append(rank)
+        index = fitted.layout.index_under(owners, pd.Index(ranks, name="rank"))
+        return pd.DataFrame(rows, index, ["model", "score", "chosen", "rejected"])
+
+    def _plain_model(self, series: Any) -> Any:
+        """Return the chosen model of a series that was neither transformed nor adjusted."""
+        model = self._model_of(series)
+        if model.transform is not None or (model.waves and len(model.waves.frequencies)):
+            raise ValueError(
+                f"{model.title} has a transform or waves, which a plain forecaster lacks. Keep "
+                f"this {type(self).__name__}; update(update_params=False) holds its choice."
+            )
+        return model.inner

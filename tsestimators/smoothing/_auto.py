@@ -1,0 +1,149 @@
+"""The forecaster that chooses an ETS model."""
+
+from collections.abc import Sequence
+from typing import Any
+
+from tsestimators._arguments import check_choice, check_flag, check_number
+from tsestimators.selection._choice import check_criterion
+from tsestimators.selection._estimator import AutomaticForecaster
+from tsestimators.smoothing._ets import ETS
+from tsestimators.smoothing._form_search import FormSearch, arguments_of
+from tsestimators.smoothing._specification import (
+    ADDITIVE,
+    KINDS,
+    MULTIPLICATIVE,
+    NONE,
+    OPTIONAL_KINDS,
+)
+
+
+class AutoETS(AutomaticForecaster):
+    """Choose the error, trend and season of an ETS model for each series.
+
+    It fits up to 15 forms by maximum likelihood and compares their criteria, as Hyndman et al.
+    (2002) do, with the changes that docs/automatic.md lists. Multiplicative forms need positive
+    data that are neither transformed nor adjusted by waves.
+
+    Parameters
+    ----------
+    sp : number or list of numbers, optional
+        The seasonal period, or several; by default that of the index, and 1 for none. The model
+        itself takes the shortest, if it is a whole number up to 24. The others get sines and
+        cosines, whose number is chosen by AICc.
+    error : {"auto", "add", "mul"}, default="auto"
+        The kind of error.
+    trend, seasonal : {"auto", None, "add", "mul"}, default="auto"
+        The kinds of trend and season. A series that does not allow the given one falls back.
+    damped_trend : {"auto", True, False}, default="auto"
+        Whether a trend is damped.
+    allow_multiplicative_trend : bool, default=False
+        Whether trend="auto" also tries "mul", whose forecasts can grow without bound.
+    max_beta_ratio : float, default=0.2
+        As for `ETS`, where it is 1. A slope that follows the last few changes often has the best
+        likelihood, and forecasts badly.
+    criterion : {"aicc", "aic", "bic", "hq"}, default="aicc"
+        What the search minimises.
+    max_harmonics : int, default=20
+        The largest number of waves for each period that gets them.
+    box_cox : bool or float, default=False
+        The power of a Box-Cox transform, from 0 to 2. True chooses it from 0 to 1 by Guerrero's
+        method. A series that is not positive is left as it is.
+    bias_adjust : bool, default=True
+        Whether the forecast after a transform is the mean, and not the median.
+    n_jobs : int, optional
+        The number of threads for a panel; -1 uses all cores.
+    on_error : {"raise", "warn"}, default="raise"
+        With "warn", a series that fails forecasts NaN and is listed in `failures_`.
+    progress : bool, default=False
+        Whether to show a progress bar while fitting; this needs the `progress` extra.
+
+    Attributes
+    ----------
+    model_ : str, or Series for a panel
+        The choice, as ETS(error,trend,season).
+    candidates_ : DataFrame
+        Every candidate, with its score or the reason for its rejection.
+    fallback_ : str, or Series for a panel
+        Why a short, constant or intermittent series got a simpler model; `fit` also warns.
+    box_cox_ : float, or Series for a panel
+        The power of the transform, or NaN.
+    params_, stderr_, loglik_, aicc_, fitted_values_, residuals_, components_
+        As for `ETS`. In a panel, a parameter that a series' model lacks is NaN. A component that
+        it lacks is 0.
+
+    Examples
+    --------
+    >>> import tsestimators as ts
+    >>> from tsestimators.datasets import load_airline
+    >>> model = ts.AutoETS().fit(load_airline())
+    >>> model.model_
+    'ETS(M,A,M)[12]'
+    >>> len(model.candidates_)
+    15
+    """
+
+    def __init__(
+        self,
+        sp: float | Sequence[float] | None = None,
+        *,
+        error: str = "auto",
+        trend: str | None = "auto",
+        damped_trend: str | bool = "auto",
+        seasonal: str | None = "auto",
+        allow_multiplicative_trend: bool = False,
+        max_beta_ratio: float = 0.2,
+        criterion: str = "aicc",
+        max_harmonics: int = 20,
+        box_cox: bool | float = False,
+        bias_adjust: bool = True,
+        n_jobs: int | None = None,
+        on_error: str = "raise",
+        progress: bool = False,
+    ) -> None:
+        self.sp = sp
+        self.error = error
+        self.trend = trend
+        self.damped_trend = damped_trend
+        self.seasonal = seasonal
+        self.allow_multiplicative_trend = allow_multiplicative_trend
+        self.max_beta_ratio = max_beta_ratio
+        self.criterion = criterion
+        self.max_harmonics = max_harmonics
+        self.box_cox = box_cox
+        self.bias_adjust = bias_adjust
+        self.n_jobs = n_jobs
+        self.on_error = on_error
+        self.progress = progress
+        super().__init__()
+
+    def _search(self, regressors: tuple[str, ...]) -> FormSearch:
+        def kinds(name: str, known: dict[Any, int], automatic: tuple[int, ...]) -> tuple[int, ...]:
+            choices = {"auto": automatic} | {word: (kind,) for word, kind in known.items()}
+            return check_choice(name, getattr(self, name), choices)
+
+        grows = check_flag("allow_multiplicative_trend", self.allow_multiplicative_trend)
+        trends = kinds("trend", OPTIONAL_KINDS, (NONE, ADDITIVE, MULTIPLICATIVE)[: 2 + grows])
+        dampings = {"auto": (False, True), True: (True,), False: (False,)}
+        damped = check_choice("damped_trend", self.damped_trend, dampings)
+        pairs = tuple((kind, own) for kind in trends for own in damped if kind or not own)
+        if not pairs:
+            raise ValueError("damped_trend=True needs a trend. Set trend='auto' or 'add'.")
+        return FormSearch(
+            kinds("error", KINDS, (ADDITIVE, MULTIPLICATIVE)),
+            pairs,
+            kinds("seasonal", OPTIONAL_KINDS, (NONE, ADDITIVE, MULTIPLICATIVE)),
+            check_number("max_beta_ratio", self.max_beta_ratio, 0, 1),
+            check_criterion(self.criterion),
+            regressors,
+        )
+
+    def to_forecaster(self, series: Any = None) -> ETS:
+        """Return an unfitted `ETS` with the choice for one series."""
+        spec = self._plain_model(series).method.spec
+        key = spec.error, spec.trend, spec.damped, spec.seasonal, spec.period
+        return ETS(**arguments_of(key), max_beta_ratio=self.max_beta_ratio)
+
+    @classmethod
+    def get_test_params(cls, parameter_set: str = "default") -> list[dict[str, Any]]:
+        """Return the settings that sktime's and the package's common checks run."""
+        return [{}, {"sp": 2, "error": "add", "damped_trend": False, "criterion": "bic"}]
