@@ -37,6 +37,7 @@ FORECASTERS = [
     ts.ETS("mul", trend="add", seasonal="add", sp=12),
     ts.ETS("mul", trend="add", damped_trend=True, seasonal="mul", sp=12),
     ts.ETS("mul", trend="mul", damped_trend=True),
+    ts.AutoARIMA(sp=[2, 12], max_harmonics=1, max_p=1, max_q=1, box_cox=0.5),
 ]
 TRANSFORMERS = [
     *instances(Transformer),
@@ -57,6 +58,15 @@ def each(estimators):
 
 def is_multiplicative(estimator):
     return "mul" in [value for value in estimator.get_params().values() if isinstance(value, str)]
+
+
+def is_automatic(estimator):
+    return type(estimator).__name__.startswith("Auto")
+
+
+def effect_of(model, regressor):
+    """Return a regressor's coefficient; for a combination, the mean of its members'."""
+    return model.params_.filter(regex=rf"(^|\.){regressor}$").mean()
 
 
 def monthly(n=96, seed=0, start="2001-01"):

@@ -49,7 +49,7 @@ def test_fitting_imports_no_peer_and_no_extra():
         "print(*sys.modules)"
     )
     loaded = subprocess.check_output([sys.executable, "-P", "-c", code], text=True).split()
-    assert not {"statsmodels", "statsforecast", "matplotlib", "skpro"} & set(loaded)
+    assert not {"statsmodels", "statsforecast", "matplotlib", "skpro", "dask", "tqdm"} & set(loaded)
 
 
 @pytest.mark.parametrize(
@@ -89,6 +89,20 @@ def test_the_box_jenkins_example(tmp_path, monkeypatch):
     assert summary.title.startswith("ARIMA(0,1,1)(0,1,1)[12]")
     assert summary.tables["Tests of the standardised residuals"]["p-value"].min() > 0.05
     assert (tmp_path / "airline_box_jenkins.png").stat().st_size > 10_000
+
+
+def test_the_three_grid_searches_agree(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    searches = runpy.run_path(str(ROOT / "examples" / "grid_search.py"))["searches"].values()
+    assert len({tuple(search.best_params_.values()) for search in searches}) == 1
+    assert len({round(abs(search.best_score_), 12) for search in searches}) == 1
+
+
+def test_the_sktime_benchmark(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    errors = runpy.run_path(str(ROOT / "examples" / "sktime_benchmark.py"))["errors"]
+    assert errors.shape == (7, 2)
+    assert (errors.loc["tsestimators AutoForecaster"] < errors.loc["sktime NaiveForecaster"]).all()
 
 
 def test_an_unbuilt_source_folder_says_so(tmp_path):

@@ -16,6 +16,11 @@ def load(kind: str) -> tuple[list[np.ndarray], list[np.ndarray]]:
     )
 
 
+def names(kind: str) -> list[str]:
+    """Return the names of the series of one kind, in the same order."""
+    return [s.sn for s in load_m3().subset(kind)]
+
+
 def long_table(series: list[np.ndarray]) -> pd.DataFrame:
     """Return monthly series in one table with the columns unique_id, ds and y."""
     months = pd.date_range("1980-01-01", periods=max(map(len, series)), freq="MS")

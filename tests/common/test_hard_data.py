@@ -8,7 +8,7 @@ import pandas as pd
 import pytest
 from numpy.testing import assert_allclose
 from sklearn.exceptions import ConvergenceWarning
-from support import is_multiplicative, monthly, outlook
+from support import is_automatic, is_multiplicative, monthly, outlook
 
 from tsestimators.base import _fitted
 
@@ -56,11 +56,13 @@ def test_an_exact_line_and_cycle_are_continued(forecaster):
     y = forecaster.fit(monthly()).predict(range(1, 61))
     if "ar1" in forecaster.params_:
         return  # a path that decays to its mean is no likely draw from a stationary process
+    if getattr(forecaster, "theta", None) == 2:
+        return  # by definition it continues half of a slope
     assert_allclose(forecaster.fit(y[:48]).predict(range(1, 13)), y[48:], rtol=1e-3)
 
 
 def test_every_short_length_fits_or_states_the_length_needed(forecaster):
-    fitted = []
+    fitted, needed = [], 1
     for n in range(1, 31):
         try:
             forecaster.fit(monthly(n))
@@ -71,7 +73,7 @@ def test_every_short_length_fits_or_states_the_length_needed(forecaster):
             fitted.append(n)
             assert np.isfinite(outlook(forecaster)).all()
             assert "Coefficients" in str(forecaster.summary())
-    assert fitted[0] in (1, needed)
+    assert fitted[0] == (1 if is_automatic(forecaster) else needed)
 
 
 def test_zeros_are_refused_only_where_something_multiplies(forecaster):

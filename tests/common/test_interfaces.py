@@ -11,6 +11,7 @@ import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 from sklearn.base import clone
 from sklearn.compose import ColumnTransformer
+from sklearn.exceptions import FitFailedWarning
 from sklearn.impute import SimpleImputer
 from sklearn.linear_model import Ridge
 from sklearn.model_selection import (
@@ -39,10 +40,11 @@ def test_a_panel_is_its_series_one_by_one(forecaster, n_jobs):
         pd.testing.assert_frame_equal(
             whole.predict_interval(fh).loc[name], forecaster.predict_interval(fh)
         )
-        assert_array_equal(whole.params_.loc[name], forecaster.params_)
-        assert_array_equal(whole.stderr_.loc[name], forecaster.stderr_)
+        assert_array_equal(whole.params_.loc[name, forecaster.params_.index], forecaster.params_)
+        assert_array_equal(whole.stderr_.loc[name, forecaster.params_.index], forecaster.stderr_)
+        assert whole.params_.loc[name].count() == len(forecaster.params_)
         assert_array_equal(whole.components_.loc[name], forecaster.components_)
-        assert whole.aicc_[name] == forecaster.aicc_
+        assert_array_equal(whole.aicc_[name], forecaster.aicc_)
         assert whole.cutoffs_[name] == y.index[-1]
 
 
@@ -51,6 +53,23 @@ def test_a_failure_in_a_panel_names_its_series(forecaster):
     panel.loc["b"] = np.nan
     with pytest.raises(ValueError, match=r"series 'b': .* at least"):
         forecaster.set_params(n_jobs=2).fit(panel)
+
+
+def test_the_other_series_can_finish_after_a_failure(forecaster):
+    _, panel = uneven_panel()
+    expected = outlook(forecaster.fit(panel.drop("b")))
+    panel.loc["b"] = np.nan
+    with pytest.warns(FitFailedWarning, match="1 series, first 'b'"):
+        forecaster.set_params(on_error="warn").fit(panel)
+    assert list(forecaster.failures_.index) == ["b"]
+    assert "at least" in forecaster.failures_["b"]
+    table = outlook(forecaster)
+    assert np.isnan(table[14:28]).all()
+    assert_array_equal(np.delete(table, range(14, 28), axis=0), expected)
+    assert forecaster.params_.loc["b"].isna().all()
+    assert forecaster.components_.loc["b"].isna().all(axis=None)
+    assert forecaster.converged_.tolist() == [True, False, True]
+    assert "3 series" in str(forecaster.summary())
 
 
 def test_saving(forecaster, tmp_path):

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 import pytest
 from numpy.testing import assert_allclose, assert_array_equal
-from support import outlook, with_regressors
+from support import effect_of, outlook, with_regressors
 
 FH = range(1, 7)
 
@@ -51,7 +51,7 @@ def test_each_column_has_an_effect_and_may_be_constant_in_new_data(fitted):
     model, _, X = fitted
     future = X[90:].assign(price=0.0)
     change = model.predict([1], future.assign(price=1.0)) - model.predict([1], future)
-    assert change.iloc[0] == pytest.approx(model.params_["price"])
+    assert change.iloc[0] == pytest.approx(effect_of(model, "price"))
 
 
 @pytest.mark.parametrize(

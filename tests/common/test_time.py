@@ -8,6 +8,8 @@ import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 from support import is_multiplicative, monthly, outlook
 
+import tsestimators as ts
+
 
 def test_any_index_gives_the_same_numbers(forecaster):
     y = monthly()
@@ -45,6 +47,9 @@ def test_a_fitted_value_is_the_forecast_from_one_step_before(forecaster):
 
 def test_differencing_leaves_nan_and_nothing_else_does(forecaster):
     settings = forecaster.get_params()
+    if isinstance(forecaster, ts.AutoARIMA):
+        forecaster.fit(monthly())
+        settings = {"order": forecaster.order_, "seasonal_order": forecaster.seasonal_order_}
     seasonal = settings.get("seasonal_order", (0, 0, 0, 0))
     lost = settings.get("order", (0, 0, 0))[1] + seasonal[1] * seasonal[3]
     if settings.get("method") == "css":

@@ -6,7 +6,9 @@ import numpy as np
 import pandas as pd
 import pytest
 from numpy.testing import assert_allclose, assert_array_equal
-from support import is_multiplicative, monthly, outlook, with_regressors
+from support import effect_of, is_multiplicative, monthly, outlook, with_regressors
+
+import tsestimators as ts
 
 
 @pytest.mark.parametrize("scale", [1e-8, 1e12])
@@ -14,12 +16,19 @@ def test_scale(forecaster, scale):
     base, scaled = forecaster.clone().fit(monthly()), forecaster.fit(scale * monthly())
     assert_allclose(outlook(scaled) / scale, outlook(base), rtol=1e-6)
     assert_allclose(scaled.fitted_values_ / scale, base.fitted_values_, rtol=1e-6)
+    if isinstance(forecaster, ts.AutoForecaster):
+        return  # it has no likelihood
     terms = (base.loglik_ - scaled.loglik_) / np.log(scale)
     assert terms == pytest.approx(round(terms), abs=1e-6)
 
 
 def test_shift(forecaster):
-    if is_multiplicative(forecaster):
+    if is_multiplicative(forecaster) or getattr(forecaster, "box_cox", False):
+        return
+    # These choose a multiplicative form where they can, which negative data rule out.
+    if isinstance(forecaster, ts.Theta | ts.AutoETS | ts.AutoForecaster):
+        base, shifted = forecaster.clone().fit(-monthly()), forecaster.fit(-monthly() - 1e9)
+        assert_allclose(outlook(shifted) + 1e9, outlook(base), rtol=1e-5)
         return
     base, shifted = forecaster.clone().fit(monthly()), forecaster.fit(monthly() + 1e9)
     assert_allclose(outlook(shifted) - 1e9, outlook(base), rtol=1e-5)
@@ -33,7 +42,7 @@ def test_scale_and_order_of_regressors(regression_forecaster):
         regression_forecaster.fit(y[:90], other),
     )
     assert_allclose(outlook(changed, X=other), outlook(base, X=X), rtol=1e-5)
-    assert changed.params_["ads"] * 1e9 == pytest.approx(base.params_["ads"], rel=1e-4)
+    assert effect_of(changed, "ads") * 1e9 == pytest.approx(effect_of(base, "ads"), rel=1e-4)
 
 
 def test_a_tiny_change_barely_moves_the_fit(forecaster):

@@ -41,6 +41,15 @@ cases <- list(
                       sd = as.numeric(predict(hw, 30, prediction.interval = TRUE) %*% c(0, 1, -1)) /
                         (2 * qnorm(0.975)))
 )
+known <- list(airline = AirPassengers, nile = Nile, lake_huron = LakeHuron, uk_gas = UKgas,
+              nottingham = nottem, presidents = presidents)
+cases$theta_airline <- as.numeric(thetaf(AirPassengers, 24)$mean)
+cases$guerrero <- lapply(list(airline = AirPassengers, lynx = lynx, co2 = co2), BoxCox.lambda, lower = 0, upper = 1)
+cases$auto_ets <- lapply(known[c("airline", "nile", "uk_gas", "nottingham")], function(y) ets(y)$components[c(1, 3)])
+cases$auto_arima <- lapply(replace(known, "airline", list(log(AirPassengers))), function(y) {
+  fit <- auto.arima(y, approximation = FALSE)
+  list(differences = fit$arma[6:7], aicc = fit$aicc)
+})
 for (error in c("A", "M")) for (trend in c("N", "A", "Ad", "M", "Md")) for (season in c("N", "A", "M")) {
   model <- paste0(error, substr(trend, 1, 1), season)
   cases[[paste(error, trend, season, sep = ",")]] <- ets_case(AirPassengers, model, nchar(trend) == 2)

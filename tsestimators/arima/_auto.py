@@ -167,7 +167,7 @@ class AutoARIMA(AutomaticForecaster):
     def get_test_params(cls, parameter_set: str = "default") -> list[dict[str, Any]]:
         """Return the settings that sktime's and the package's common checks run."""
         return [
-            {"max_p": 2, "max_q": 1},
+            {"sp": 12, "max_p": 2, "max_q": 1},
             {"sp": 2, "stepwise": False, "max_order": 1, "criterion": "bic"},
         ]
 

@@ -14,9 +14,9 @@ from tsestimators.selection._traits import STRONG_SEASON, filled, seasonal_stren
 
 
 @functools.cache
-def _kpss_limit() -> float:
-    """Return the asymptotic 5% point. Those of short series are lower, and difference too often."""
-    return Null(distribution_name("kpss", 0), upper=True).judge(0, 10**9)[1][0.05]
+def _kpss_limits() -> dict[float, float]:
+    """Return the asymptotic critical values, by level."""
+    return Null(distribution_name("kpss", 0), upper=True).judge(0, 10**9)[1]
 
 
 def choose_differences(
@@ -24,7 +24,8 @@ def choose_differences(
 ) -> tuple[int, int]:
     """Return d and D where they are not given, as Hyndman and Khandakar (2008) choose them.
 
-    A strong season gets a seasonal difference. Ordinary ones follow while KPSS rejects.
+    A strong season gets a seasonal difference. Ordinary ones follow while KPSS rejects: at 5% for
+    the first, and at 1% after it, since a needless second one extrapolates the last few changes.
     """
     z = y - np.nanmean(y)
     noise_floor = 1e-13 * np.nanmax(np.abs(y))
@@ -45,7 +46,8 @@ def choose_differences(
         d = 0
         while d < max_d and varies(z):
             lags = int(3 * math.sqrt(len(z)) / 13)
-            if partial_sums(z - z.mean(), lags, WINDOWS["bartlett"]) <= _kpss_limit():
+            limit = _kpss_limits()[0.01 if d else 0.05]
+            if partial_sums(z - z.mean(), lags, WINDOWS["bartlett"]) <= limit:
                 break
             z, d = np.diff(z), d + 1
     return d, seasonal_d

@@ -14,7 +14,7 @@ from typing import NamedTuple, Self
 
 import numpy as np
 
-from tsestimators.numerics import Floats
+from tsestimators.numerics import Floats, Integers
 
 # Returns a fresh array of shocks with mean 0 and variance 1: the given number of rows, and a
 # column per path.
@@ -104,6 +104,11 @@ class FittedModel(ABC):
         return self.method.parameter_names
 
     @property
+    def caution(self) -> float:
+        """The factor by which one-step deviations exceed the residuals', to allow for the fit."""
+        return 1.0
+
+    @property
     def fallbacks(self) -> tuple[str, ...]:
         """A sentence for each way in which the model is simpler than was asked for."""
         return ()
@@ -160,6 +165,13 @@ def observed_span(y: Floats) -> tuple[int, int, int]:
     if count == len(y) or count == 0:
         return 0, count, count
     return int(missing.argmin()), len(y) - int(missing[::-1].argmin()), count
+
+
+def steps_ahead(y: Floats, n_unseen: int) -> Integers:
+    """Return how far each step, and the one after the last, lies from the observation before it."""
+    steps = np.arange(len(y) + 1)
+    seen = np.where(np.isnan(y), -1 - n_unseen, steps[:-1])
+    return steps - np.maximum.accumulate(np.r_[-1 - n_unseen, seen])
 
 
 def require_observations(count: int, needed: int) -> None:

@@ -145,5 +145,5 @@ def _paths(
     errors: str, rng: np.random.Generator, residuals: Floats,
 ) -> Floats:  # fmt: skip
     errors = "model" if isinstance(model, FailedModel) else errors
-    draw = shock_source(errors, rng, n_paths, residuals, model.n_estimated)
+    draw = shock_source(errors, rng, n_paths, model.caution * residuals, model.n_estimated)
     return model.simulate(horizon, X, draw)[ahead - 1]

@@ -87,4 +87,4 @@ class AutoForecaster(AutomaticForecaster):
     @classmethod
     def get_test_params(cls, parameter_set: str = "default") -> list[dict[str, Any]]:
         """Return the settings that sktime's and the package's common checks run."""
-        return [{}, {"sp": 2}]
+        return [{"sp": 12}, {"sp": 1}]

@@ -10,10 +10,18 @@ import numpy as np
 from scipy.linalg import block_diag
 from scipy.special import chdtri, stdtrit
 
-from tsestimators.base._model import Draw, Filtered, FittedModel, Method, SeriesError
+from tsestimators.base._model import (
+    Draw,
+    Filtered,
+    FittedModel,
+    Method,
+    SeriesError,
+    observed_span,
+    steps_ahead,
+)
 from tsestimators.base._persistence import saved
 from tsestimators.base._shocks import variance_of
-from tsestimators.numerics import Floats
+from tsestimators.numerics import Floats, Integers
 from tsestimators.selection._choice import Candidates, Choice, Key, Search, reason_of
 from tsestimators.selection._traits import Traits
 from tsestimators.smoothing._theta_model import ThetaMethod
@@ -31,6 +39,7 @@ class Combination(Search):
 
     ets: Search
     arima: Search
+    absent_component = math.nan
 
     @property
     def title(self) -> str:
@@ -73,7 +82,7 @@ class Combination(Search):
         model = MeanModel(
             MeanMethod(tuple(members), traits.period), math.nan,
             min(m.n_observed for m in models), max(m.n_estimated for m in models),
-            all(m.converged for m in models), models,
+            all(m.converged for m in models), models, len(y) - observed_span(y)[1],
         )  # fmt: skip
         return Choice(model, _record(reasons), tuple(fallbacks))
 
@@ -115,6 +124,7 @@ class MeanModel(FittedModel):
 
     method: MeanMethod
     members: tuple[FittedModel, ...]
+    n_unseen: int  # missing values since the last observation
 
     @property
     def title(self) -> str:
@@ -150,7 +160,12 @@ class MeanModel(FittedModel):
         own = sum(_residual_df(member) for member in self.members) / len(self.members)
         return max(1 / (1 / own + 1 / _DF_OF_THE_FUTURE), _MIN_DF)
 
-    def _combined(self, means: Floats, variances: Floats, ahead: Floats) -> tuple[Floats, Floats]:
+    @property
+    def caution(self) -> float:
+        ratios = [(member.n_observed + 1) / _residual_df(member) for member in self.members]
+        return math.sqrt(np.mean(ratios) * self.df / (self.df - 2))
+
+    def _combined(self, means: Floats, variances: Floats, ahead: Integers) -> tuple[Floats, Floats]:
         """Return the mean and the variance from a row per member; a NaN row does not count."""
         sizes, dfs = np.array([[m.n_observed, _residual_df(m)] for m in self.members]).T[..., None]
         # For a random walk with drift this is exact: the variance's bias, and the drift's error.
@@ -161,16 +176,19 @@ class MeanModel(FittedModel):
         squared_scale = np.nansum(inflated + (means - centre) ** 2, axis=0) / counts
         return centre, squared_scale * self.df / (self.df - 2)
 
-    def _filtered(self, runs: list[tuple[Filtered, FittedModel]]) -> tuple[Filtered, MeanModel]:
+    def _filtered(
+        self, runs: list[tuple[Filtered, FittedModel]], y: Floats, n_unseen: int
+    ) -> tuple[Filtered, MeanModel]:
         means, variances = (np.array([run[0][i] for run in runs]) for i in (0, 1))
-        filtered = Filtered(*self._combined(means, variances, np.ones(1)), means)
-        return filtered, replace(self, members=tuple(model for _, model in runs))
+        ahead = steps_ahead(y, n_unseen)
+        model = replace(self, members=tuple(run[1] for run in runs), n_unseen=int(ahead[-1]) - 1)
+        return Filtered(*self._combined(means, variances, ahead[:-1]), means), model
 
     def filter(self, y: Floats, X: Floats | None) -> tuple[Filtered, MeanModel]:
-        return self._filtered([member.filter(y, X) for member in self.members])
+        return self._filtered([member.filter(y, X) for member in self.members], y, self.n_unseen)
 
     def refilter(self, y: Floats, X: Floats | None) -> tuple[Filtered, MeanModel]:
-        return self._filtered([member.refilter(y, X) for member in self.members])
+        return self._filtered([member.refilter(y, X) for member in self.members], y, 0)
 
     def forecast(self, steps: int, X: Floats | None) -> Floats:
         return np.mean([member.forecast(steps, X) for member in self.members], axis=0)
@@ -178,7 +196,9 @@ class MeanModel(FittedModel):
     def forecast_variance(self, steps: int, X: Floats | None) -> Floats:
         means = np.array([member.forecast(steps, X) for member in self.members])
         variances = np.array([variance_of(member, steps, X) for member in self.members])
-        return self._combined(means, variances, np.arange(1.0, steps + 1))[1] + 0 * means.sum(0)
+        return self._combined(means, variances, self.n_unseen + np.arange(1, steps + 1))[
+            1
+        ] + 0 * means.sum(0)
 
     def _scales(self, steps: int, X: Floats | None) -> Floats:
         return np.sqrt(self.forecast_variance(steps, X) * (self.df - 2) / self.df)[:, None]

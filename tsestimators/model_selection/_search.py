@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 from sklearn.exceptions import FitFailedWarning
 from sklearn.model_selection import ParameterGrid
+from sktime.forecasting.base import BaseForecaster
 
 from tsestimators._arguments import check_flag
 from tsestimators.base import Forecaster
@@ -113,7 +114,7 @@ class RollingGridSearch(DelegatingForecaster):
         self.on_error = on_error
         self.progress = progress
         super().__init__()
-        if hasattr(forecaster, "get_tags"):
+        if isinstance(forecaster, BaseForecaster):
             self.clone_tags(forecaster, _INHERITED_TAGS)
 
     def fit(self, y: Any, X: Any = None, fh: Any = None) -> Self:

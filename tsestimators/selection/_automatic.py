@@ -131,6 +131,10 @@ class AutomaticModel(FittedModel):
         return ", ".join([title, *terms])
 
     @property
+    def caution(self) -> float:
+        return self.inner.caution
+
+    @property
     def fallbacks(self) -> tuple[str, ...]:
         return self.fallback_notes
 
@@ -176,7 +180,11 @@ class AutomaticModel(FittedModel):
         parts = dict(zip(inner.method.component_names, filtered.components, strict=True))
         components = np.zeros((len(self.method.component_names), steps))
         for row, name in zip(components, self.method.component_names, strict=True):
-            row[:] = pattern if name == "fourier" else parts.get(name, 0.0)
+            row[:] = (
+                pattern
+                if name == "fourier"
+                else parts.get(name, self.method.search.absent_component)
+            )
         model = replace(self, inner=inner, n_steps=first + steps)
         return Filtered(means, variances, components), model
 

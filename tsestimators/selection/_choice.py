@@ -54,6 +54,7 @@ class Search(ABC):
     """Checked settings of a search, which serve any number of series."""
 
     __slots__ = ()
+    absent_component = 0.0  # the value of one that the chosen model lacks
 
     @property
     @abstractmethod

@@ -146,4 +146,4 @@ class AutoETS(AutomaticForecaster):
     @classmethod
     def get_test_params(cls, parameter_set: str = "default") -> list[dict[str, Any]]:
         """Return the settings that sktime's and the package's common checks run."""
-        return [{}, {"sp": 2, "error": "add", "damped_trend": False, "criterion": "bic"}]
+        return [{"sp": 12}, {"sp": 2, "error": "add", "damped_trend": False, "criterion": "bic"}]

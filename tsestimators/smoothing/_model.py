@@ -8,7 +8,7 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from tsestimators.arima._process import ArmaProcess, smoothing_process
-from tsestimators.base._model import Draw, Filtered, FittedModel, Method, SeriesError
+from tsestimators.base._model import Draw, Filtered, FittedModel, Method, SeriesError, steps_ahead
 from tsestimators.base._persistence import saved
 from tsestimators.numerics import Floats, loglik_tolerance
 from tsestimators.numerics._information import covariance_from, hessian_from_gradient
@@ -264,9 +264,7 @@ class SmoothingModel(FittedModel):
         components = np.stack([*after[: len(y)].T, seasons, effects])[spec.components_in_use]
 
         # After a gap, a prediction looks as many steps ahead as the gap is long.
-        steps = np.arange(len(adjusted))
-        last_seen = np.maximum.accumulate(np.r_[-1, np.where(np.isnan(adjusted), -1, steps)])
-        gaps = (steps - last_seen[:-1] - 1)[n_skipped:]
+        gaps = steps_ahead(y, n_skipped)[:-1] - 1
         variances = self._linear_variances(int(gaps.max(initial=0)) + 1)[gaps]
         if spec.error == MULTIPLICATIVE:
             variances *= means**2
@@ -303,8 +301,10 @@ class SmoothingModel(FittedModel):
         effects = _effects(self.unknowns, steps, X)
         if self.method.spec.error == ADDITIVE:
             return np.zeros(len(self.skipped) + steps)
-        # A step absent from the index has no regressors; the next known effect stands in.
-        return np.concatenate([np.where(np.isnan(self.skipped), effects[0], self.skipped), effects])
+        # For a step without regressors, which is not asked for, the next known effect stands in.
+        effects = np.concatenate([self.skipped, effects])
+        places = np.where(np.isnan(effects), len(effects) - 1, np.arange(len(effects)))
+        return effects[np.minimum.accumulate(places[::-1])[::-1]]
 
     def forecast_variance(self, steps: int, X: Floats | None) -> Floats | None:
         spec, total = self.method.spec, len(self.skipped) + steps
@@ -329,6 +329,6 @@ class SmoothingModel(FittedModel):
         effects = self._effects_since_state(steps, X)
         _recursion.simulate(spec.form, self.weights, self.state, effects, paths)
         paths = paths[-steps:]
-        if spec.error == ADDITIVE and X is not None:
-            paths += _effects(self.unknowns, steps, X)[:, None]
+        if X is not None:  # a multiplicative error has had them, but an unknown one must show
+            paths += _effects(self.unknowns, steps, X)[:, None] * (spec.error == ADDITIVE)
         return paths

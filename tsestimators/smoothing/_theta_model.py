@@ -127,7 +127,8 @@ class ThetaMethod(Method):
         m, observed = self.period, y[~np.isnan(y)]
         if self.seasonal is None or m == 1 or len(observed) < 2 * m:
             return _NO_SEASON, False
-        if self.seasonal == "auto" and not _is_seasonal(y, m):
+        complete = filled(y, m)
+        if self.seasonal == "auto" and not _is_seasonal(complete, m):
             return _NO_SEASON, False
         multiplies = bool(self.may_multiply and self.seasonal != "add" and observed.min() > 0)
         if self.seasonal == "mul" and not multiplies:
@@ -137,7 +138,7 @@ class ThetaMethod(Method):
                 first + int(np.nanargmin(y)),
             )
         weights = np.ones(m) / m if m % 2 else np.r_[0.5, np.ones(m - 1), 0.5] / m
-        trend, middle = np.convolve(filled(y, m), weights, "valid"), y[m // 2 : -(m // 2)]
+        trend, middle = np.convolve(complete, weights, "valid"), y[m // 2 : -(m // 2)]
         effects = middle / trend - 1 if multiplies else middle - trend
         seen = np.flatnonzero(~np.isnan(effects))
         phases = (seen + m // 2) % m
@@ -148,12 +149,12 @@ class ThetaMethod(Method):
 
 def _is_seasonal(y: Floats, period: int) -> bool:
     """Return whether the autocorrelation at the period is outside Bartlett's 90% band."""
-    centred = y - np.nanmean(y)
-    spread = math.sqrt(np.nanmean(centred**2))
-    if spread <= 1e-14 * np.nanmax(np.abs(y)):
+    centred = y - y.mean()
+    spread = math.sqrt(np.mean(centred**2))
+    if spread <= 1e-14 * np.abs(y).max():
         return False
     r, counts = standardized_correlations(centred / spread, period)
-    return bool(abs(r[-1]) > _NORMAL_90 * math.sqrt((2 * np.nansum(r[:-1] ** 2) - 1) / counts[-1]))
+    return bool(abs(r[-1]) > _NORMAL_90 * math.sqrt((2 * np.sum(r[:-1] ** 2) - 1) / counts[-1]))
 
 
 @saved
@@ -227,6 +228,9 @@ class ThetaModel(FittedModel):
         return result
 
     def filter(self, y: Floats, X: Floats | None) -> tuple[Filtered, ThetaModel]:
+        return self._run(y)
+
+    def _run(self, y: Floats) -> tuple[Filtered, ThetaModel]:
         factors, terms = self._pattern(self.n_steps, len(y))
         adjusted = (y - terms) / factors
         means, variances, state = smooth(self._weights, self.state, adjusted - self.shift)
@@ -243,10 +247,10 @@ class ThetaModel(FittedModel):
         return filtered.padded(lead), model
 
     def forecast(self, steps: int, X: Floats | None) -> Floats:
-        return self.filter(np.full(steps, np.nan), None)[0].means
+        return self._run(np.full(steps, np.nan))[0].means
 
     def forecast_variance(self, steps: int, X: Floats | None) -> Floats:
-        return self.filter(np.full(steps, np.nan), None)[0].variances
+        return self._run(np.full(steps, np.nan))[0].variances
 
     def simulate(self, steps: int, X: Floats | None, draw: Draw) -> Floats:
         values, vectors = np.linalg.eigh(self.state[-9:].reshape(3, 3))
