@@ -45,9 +45,8 @@ def main():
         call(model, series[:1])()
         return 1000 * mean_time(call(model, series), options.seconds)[0] / len(series)
 
-    print(
-        f"{len(series)} series\n\n| forecaster | ms per series | peer | ms | ratio |\n|---|---|---|---|---|"
-    )
+    print(f"{len(series)} series\n")
+    print("| forecaster | ms per series | peer | ms | ratio |\n|---|---|---|---|---|")
     for own, call, peer in (
         (ts.AutoARIMA(12), statsforecast, models.AutoARIMA(season_length=12)),
         (ts.AutoETS(12), statsforecast, models.AutoETS(season_length=12)),
@@ -58,8 +57,8 @@ def main():
             milliseconds(*run) for run in ((ours, own), (call, peer), (ours, own))
         )
         mean = (before + after) / 2
-        cells = f"`{type(own).__name__}` | {mean:.1f} | {call.__name__} | {theirs:.0f} | {theirs / mean:.1f}"
-        print(f"| {cells} |", flush=True)
+        cells = f"{mean:.1f} | {call.__name__} | {theirs:.0f} | {theirs / mean:.1f}"
+        print(f"| `{type(own).__name__}` | {cells} |", flush=True)
 
     runs = [
         mean_time(ours(ts.AutoARIMA(12, n_jobs=n_jobs), everything[::3]), 0)

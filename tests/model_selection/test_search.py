@@ -1,15 +1,19 @@
 import pickle
+from functools import partial
 
 import numpy as np
 import pandas as pd
 import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 from sklearn.exceptions import FitFailedWarning
+from sklearn.linear_model import LinearRegression
 from sklearn.metrics import median_absolute_error, r2_score
 from sklearn.model_selection import GridSearchCV, KFold, TimeSeriesSplit, cross_val_score
+from sktime.forecasting.compose import make_reduction
 from sktime.forecasting.model_evaluation import evaluate
 from sktime.forecasting.model_selection import ForecastingGridSearchCV
 from sktime.forecasting.naive import NaiveForecaster
+from sktime.forecasting.var import VAR
 from sktime.performance_metrics import forecasting as metrics
 from sktime.performance_metrics.forecasting.probabilistic import PinballLoss
 from sktime.split import CutoffSplitter, ExpandingWindowSplitter, SlidingWindowSplitter
@@ -223,3 +227,45 @@ def test_backtest_on_a_panel_names_its_failures():
     assert table.index.names == ["shop", "fold"]
     assert (table["error"] != "").tolist() == [False] * 6 + [True, False, False]
     pd.testing.assert_frame_equal(table.loc["b"], backtest(model, series["b"], cv))
+
+
+def test_forecasters_that_join_series_get_them_together():
+    panel = pd.concat({"a": Y, "b": np.sqrt(Y), "c": Y[::-1].set_axis(Y.index)}).to_frame()
+    panel = panel.rename_axis(["series", "month"])
+    pooled = make_reduction(LinearRegression(), window_length=3, pooling="global")
+    assert_same_as_sktime(pooled, CV, {"window_length": [2, 12]}, panel)
+    wide = panel["airline"].unstack(0)[["a", "b"]]
+    assert_same_as_sktime(VAR(), CV, {"maxlags": [1, 13]}, wide)
+    with pytest.raises(ValueError, match="common span"):
+        backtest(pooled, panel[1:], CV)
+
+
+def test_the_general_path_keeps_the_calendar():
+    days = pd.bdate_range("2020-01-01", periods=150).delete([10, 33, 57, 90, 120, 141])
+    y, cv = Y.set_axis(days), TimeSeriesSplit(2, test_size=6)
+    both = backtest(ts.HoltWinters(), y, cv, scoring=("mae", PinballLoss()))
+    assert_allclose(both["test_mae"], backtest(ts.HoltWinters(), y, cv, scoring="mae")["test_mae"])
+    search = RollingGridSearch(NaiveForecaster(), cv, {"sp": [1, 12]})
+    assert_array_equal(search.fit(Y.set_axis(Y.index.astype(str))).predict([1, 2]), Y[-12:-10])
+
+
+def test_scores_that_would_mislead():
+    y, cv = pd.Series([50.0] * 8 + [40, 30, 20, 10] + [5.0] * 12), TimeSeriesSplit(4, test_size=3)
+    search = RollingGridSearch(ts.Holt(alpha=1), cv, {"beta": [1, 0]})
+    with pytest.warns(FitFailedWarning, match="metric is not finite"):
+        search.set_params(scoring=lambda a, f: np.nan if f.min() < 0 else 1.0).fit(y)
+    assert search.best_params_ == {"beta": 0}
+    scores = [
+        search.set_params(scoring=f).fit(Y).best_score_ for f in (r2_score, partial(r2_score))
+    ]
+    assert scores[0] == scores[1]
+    with pytest.warns(UserWarning, match="divides by zero"):
+        search.set_params(scoring=None).fit(y - 5)
+
+
+def test_a_winner_that_fails_on_all_data_gives_way():
+    search = RollingGridSearch(ts.HoltWinters(), CV, {"seasonal": ["add", "mul"]}, "mae", n_jobs=2)
+    with pytest.warns(FitFailedWarning, match="fails on all the data"):
+        search.set_params(forecaster__alpha=0.3, forecaster__beta=0.02, forecaster__gamma=0.3)
+        search.fit(Y.mask(Y.index == "1960-12", 0))
+    assert (search.best_params_, search.best_forecaster_.n_jobs) == ({"seasonal": "add"}, 2)

@@ -19,6 +19,7 @@ TABLE["ds"] = TABLE["ds"].dt.to_timestamp()
         lambda t: t.assign(ds=t["ds"].dt.strftime("%Y-%m-%d")),
         lambda t: t.astype({"unique_id": "category"}),
         lambda t: t.set_index("unique_id"),
+        lambda t: t.set_index("ds", drop=False),
     ],
 )
 def test_statsforecasts_layout_goes_there_and_back(spell):
@@ -52,7 +53,7 @@ def test_hierarchies_regressors_and_results():
 @pytest.mark.parametrize(
     ("call", "message"),
     [
-        (lambda: from_long(TABLE, time="date"), r"'date' does not. The table has \['unique_id'"),
+        (lambda: from_long(TABLE, time="date"), r"no column 'date'.* has \['unique_id'"),
         (
             lambda: from_long(pd.concat([TABLE, TABLE[3:4]])),
             r"several rows for \('a', 2001-04-01\)",

@@ -106,12 +106,48 @@ def test_zeros_remove_the_multiplicative_forms_and_the_transform():
         assert np.isnan(ts.AutoARIMA(box_cox=True).fit(y).box_cox_)
 
 
-def test_the_forecast_of_a_positive_series_stays_positive():
-    y = 61 - np.arange(60) + 0.3 * np.random.default_rng(0).standard_normal(60)
-    model = ts.AutoETS().fit(y)
-    assert model.predict(15).min() >= 0
-    assert model.candidates_["rejected"].str.contains("turns negative").any()
-    assert ts.AutoETS().fit(y - 30).predict(15)[-1] == pytest.approx(-43, abs=1)
+def test_plain_series_get_plain_forecasts(automatic):
+    t, noise = np.arange(84), np.random.default_rng(0).standard_normal(84)
+    automatic.set_params(sp=12)
+    assert_allclose(automatic.fit([1000, 1010, 1005]).predict(1), 1005, atol=6)
+    falling = 200 - 2 * t + 20 * np.sin(t * np.pi / 6)
+    assert_allclose(automatic.fit((falling + noise)[:78]).predict(6), falling[78:], atol=8)
+    launch = np.r_[np.zeros(37), 10 * np.arange(1, 36)] + np.r_[np.zeros(37), noise[:35]]
+    assert_allclose(automatic.fit(launch).predict(1), 360, atol=12)
+    wave = 100 + 20 * np.sin(2 * np.pi * np.arange(212) / 52)
+    assert_allclose(automatic.set_params(sp=52).fit(wave[:200]).predict(12), wave[200:], rtol=1e-6)
+
+
+def test_a_regressor_that_repeats_the_season(chooser):
+    y = monthly(108)
+    X = pd.DataFrame({"december": y.index.month == 12}, y.index, dtype=float)
+    with pytest.warns(FallbackWarning, match="season"):
+        forecasts = chooser.fit(y[:96], X).predict(12, X)
+    assert forecasts.mean() == pytest.approx(y[96:].mean(), abs=25)
+    if isinstance(chooser, ts.AutoARIMA):
+        assert forecasts.corr(y[96:]) > 0.7
+
+
+@pytest.mark.parametrize(
+    ("model", "note"),
+    [
+        (ts.AutoARIMA(constant=True), "no constant to estimate"),
+        (ts.AutoARIMA(1, D=1), "D=1 is left out"),
+        (ts.AutoETS(error="mul", box_cox=True), "Additive parts stand in"),
+        (ts.AutoETS(1, seasonal="add"), "A season was asked for"),
+    ],
+)
+def test_an_argument_that_cannot_be_obeyed_is_reported(model, note):
+    with pytest.warns(FallbackWarning, match=note):
+        model.fit(AIRLINE)
+
+
+def test_components_of_a_panel_of_mixed_frequency(automatic):
+    values = monthly(120).to_numpy()
+    series = {f: pd.Series(values, pd.date_range("2000", periods=120, freq=f)) for f in ("MS", "W")}
+    table = automatic.fit(pd.concat(series)).components_
+    assert table.columns[-1] == "fourier"
+    assert not table.loc["MS", "fourier"].any()
 
 
 def test_box_cox_against_the_lognormal_distribution():

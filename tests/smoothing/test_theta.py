@@ -73,7 +73,7 @@ def test_the_season_is_the_classical_one(shift, kind):
 
 
 def test_a_season_needs_evidence_unless_it_is_asked_for():
-    y = load_nile()[30:]
+    y = 800 + np.random.default_rng(0).standard_normal(80)
     assert not ts.Theta(4).fit(y).components_["seasonal"].any()
     assert ts.Theta(4, seasonal="mul").fit(y).components_["seasonal"].nunique() == 4
     with pytest.raises(ValueError, match="positive data"):

@@ -38,7 +38,7 @@ def choose_differences(
         return len(values) > 3 and bool(np.ptp(values) > noise_floor)
 
     if seasonal_d is None:
-        is_long = period > 1 and len(z) > 2 * period and varies(z)
+        is_long = period > 1 and len(z) >= 2 * period and varies(z)
         seasonal_d = int(is_long and seasonal_strength(z, period) > STRONG_SEASON)
     for _ in range(seasonal_d):
         z = z[period:] - z[:-period]

@@ -23,7 +23,6 @@ from tsestimators.selection._choice import (
     Key,
     Scoreboard,
     Search,
-    positive_horizon,
     reason_of,
 )
 from tsestimators.selection._traits import Traits
@@ -72,32 +71,43 @@ class OrderSearch(Search):
         return method_of(key, self.regressors).title
 
     def choose(self, y: Floats, X: Floats | None, traits: Traits, is_raw: bool) -> Choice:
-        period, n = traits.period, int(np.count_nonzero(~np.isnan(y)))
-        d, seasonal_d = self.differences
-        seasonal_d = seasonal_d if period > 1 else 0
-        max_d = 0 if traits.is_intermittent else self.max_d
-        d, seasonal_d = choose_differences(y, X, period, d, seasonal_d, max_d)
+        notes, seasonal_d = [], self.differences[1]
+        if seasonal_d and traits.period == 1:
+            notes.append(f"D={seasonal_d} is left out, as the series has no season that allows it.")
+        walk = self._walk(y, X, traits, seasonal_d if traits.period > 1 else 0)
+        if seasonal_d is None and walk.differences[1] and walk.board.best() is None:
+            notes.append("The regressors or gaps allow no seasonal difference, so it is left out.")
+            walk = self._walk(y, X, traits, 0)
+        if self.constant and walk.constants == [0]:
+            notes.append("The differences leave no constant to estimate, so it is left out.")
 
-        can_have_constant = d + seasonal_d <= (0 if traits.is_intermittent else 1)
-        constants = [1, 0] if self.constant is None else [int(self.constant)]
-        if traits.is_intermittent and not d + seasonal_d:
-            constants = constants[:1]  # the mean of rare demand is small, but it is not zero
-        caps = [n // 3] * 2 + [n // (3 * period) * (period > 1)] * 2
-        walk = _Walk(
-            self, y, X, (d, seasonal_d, period), constants if can_have_constant else [0],
-            tuple(map(min, self.max_degrees, caps)),
-            Scoreboard(self.criterion, positive_horizon(y, X, period, is_raw)),
-        )  # fmt: skip
-        (walk.step_by_step if self.stepwise else walk.through_all)()
+        n, d = np.count_nonzero(~np.isnan(y)), walk.differences[0]
+        plain = (0, 0, 0, 0, *((0, 1) if n > 1 and d else (1, 0)), 0, traits.period)
 
         def simplest() -> ArimaModel:
-            if n > 1 or X is not None:
+            if n > 1:
                 return method_of(plain, self.regressors).fit(y, X)
             fixed = {"mean": float(np.nanmean(y))}
             return ArimaMethod(specify((0, 0, 0), None, True, fixed, None, ()), "ml").fit(y, X)
 
-        plain = (0, 0, 0, 0, 0, 1, 0, period) if n > 1 and d else (0, 0, 0, 0, 1, 0, 0, period)
-        return walk.board.settle(walk.fit_in_full, plain, simplest)
+        choice = walk.board.settle(walk.fit_in_full, plain, simplest)
+        return choice._replace(fallbacks=(*notes, *choice.fallbacks))
+
+    def _walk(self, y: Floats, X: Floats | None, traits: Traits, seasonal_d: int | None) -> _Walk:
+        period, observed = traits.period, y[~np.isnan(y)]
+        max_d = 0 if traits.is_intermittent else self.max_d
+        d, seasonal_d = choose_differences(y, X, period, self.differences[0], seasonal_d, max_d)
+        constants = [1, 0] if self.constant is None else [int(self.constant)]
+        if d + seasonal_d > (0 if traits.is_intermittent else 1):
+            constants = [0]
+        elif not d + seasonal_d and not observed.min() < 0 < observed.max():
+            constants = constants[:1]  # however uncertain its mean, that of such a series is not 0
+        n = len(observed)
+        caps = [n // 3] * 2 + [n // (3 * period) * (period > 1)] * 2
+        degrees = tuple(map(min, self.max_degrees, caps))
+        walk = _Walk(self, y, X, (d, seasonal_d, period), constants, degrees)
+        (walk.step_by_step if self.stepwise else walk.through_all)()
+        return walk
 
 
 class _Walk:
@@ -105,11 +115,11 @@ class _Walk:
 
     def __init__(
         self, search: OrderSearch, y: Floats, X: Floats | None, differences: Key,
-        constants: list[int], max_degrees: Key, board: Scoreboard,
+        constants: list[int], max_degrees: Key,
     ) -> None:  # fmt: skip
         self.search, self.y, self.X, self.differences = search, y, X, differences
         self.constants, self.max_degrees = constants, max_degrees
-        self.board = board
+        self.board = Scoreboard(search.criterion)
         self.samples: dict[int, Sample | str] = {c: self._sample(c) for c in constants}
         self.leader: Key | None = None
         self.lowest = math.inf

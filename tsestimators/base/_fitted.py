@@ -46,6 +46,11 @@ class FittedPanel(KnownData):
     regressors_have_names: bool
     models: list[FittedModel]  # series by series, and within a series column by column
 
+    @property
+    def component_names(self) -> tuple[str, ...]:
+        """The components of all series. A method's list begins that of any with more."""
+        return max((model.method.component_names for model in self.models), key=len)
+
     def tasks(self, panel: Panel) -> list[tuple[FittedModel, Floats, Floats | None]]:
         """Return each model with its part of a panel."""
         width = len(self.layout.columns)

@@ -72,7 +72,7 @@ class ModelTransformer(Transformer):
     def _columns_out(self, columns: pd.Index) -> pd.Index:
         if self.output != "components":
             return columns
-        return component_columns(columns, self.forecaster_._fitted.models[0].method.component_names)
+        return component_columns(columns, self.forecaster_._fitted.component_names)
 
     @classmethod
     def get_test_params(cls, parameter_set: str = "default") -> list[dict[str, Any]]:

@@ -22,7 +22,14 @@ def tabulate(panel: Panel, results: list[Filtered], output: str) -> Floats:
     for j, values in enumerate(panel.values):
         own = results[j::width]
         if output == "components":
-            columns += list(np.concatenate([r.components for r in own], axis=1))
+            count = max(len(r.components) for r in results)  # some series may lack the last ones
+            parts = [
+                np.pad(r.components, ((0, count - len(r.components)), (0, 0)))
+                if len(r.components) < count
+                else r.components
+                for r in own
+            ]
+            columns += list(np.concatenate(parts, axis=1))
             continue
         means = np.concatenate([r.means for r in own])
         variances = np.concatenate([r.variances for r in own])

@@ -17,6 +17,7 @@ from tsestimators.series._errors import describe
 from tsestimators.series._layout import Layout
 
 Task = tuple[Any, ...]
+BACKEND_KEYS = ("backend:parallel", "backend:parallel:params")  # in sktime's config
 _MAX_CHUNK = 256
 _CHUNKS_PER_WORKER = 16
 
@@ -38,8 +39,7 @@ class Runner(NamedTuple):
             estimator.n_jobs, getattr(estimator, "on_error", "raise"),
             getattr(estimator, "progress", False),
         )._replace(
-            backend=config.get("backend:parallel"),
-            backend_params=config.get("backend:parallel:params"),
+            backend=config.get(BACKEND_KEYS[0]), backend_params=config.get(BACKEND_KEYS[1])
         )  # fmt: skip
 
     @classmethod

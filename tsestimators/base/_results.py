@@ -172,7 +172,7 @@ class ResultsMixin:
     def components_(self) -> pd.DataFrame:
         """The model's components at each row of y, using the data up to that row."""
         fitted = self._results()
-        columns = component_columns(fitted.layout.columns, fitted.models[0].method.component_names)
+        columns = component_columns(fitted.layout.columns, fitted.component_names)
         return pd.DataFrame(*self._in_sample("components"), columns)
 
     def _choose(self, series: Any) -> int:

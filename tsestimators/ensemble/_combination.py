@@ -53,13 +53,19 @@ class Combination(Search):
         return (self.ets.title, self.arima.title, "Dynamic optimised Theta")[key[0]]
 
     def choose(self, y: Floats, X: Floats | None, traits: Traits, is_raw: bool) -> Choice:
+        members: dict[str, FittedModel] = {}
+
         def theta() -> Choice:
             if X is not None or traits.is_intermittent:
                 raise SeriesError("it takes neither regressors nor intermittent data")
-            method = ThetaMethod(traits.period, "auto", None, None, True, is_raw)
+            # Theta's own test misses a season beside a steep trend, or in a few cycles.
+            has_season = "ets" in members and "seasonal" in members["ets"].method.component_names
+            kind = "mul" if is_raw and np.nanmin(y) > 0 else "add"
+            seasonal = kind if has_season else "auto"
+            method = ThetaMethod(traits.period, seasonal, None, None, True, is_raw)
             return Choice(method.fit(y, None), _record([""]))
 
-        members, reasons, errors = {}, [], []
+        reasons, errors = [], []
         fallbacks: dict[str, None] = {}
         fits: list[Callable[[], Choice]] = [
             lambda: self.ets.choose(y, X, traits, is_raw),
@@ -196,9 +202,8 @@ class MeanModel(FittedModel):
     def forecast_variance(self, steps: int, X: Floats | None) -> Floats:
         means = np.array([member.forecast(steps, X) for member in self.members])
         variances = np.array([variance_of(member, steps, X) for member in self.members])
-        return self._combined(means, variances, self.n_unseen + np.arange(1, steps + 1))[
-            1
-        ] + 0 * means.sum(0)
+        _, combined = self._combined(means, variances, self.n_unseen + np.arange(1, steps + 1))
+        return np.where(np.isnan(means).any(axis=0), np.nan, combined)
 
     def _scales(self, steps: int, X: Floats | None) -> Floats:
         return np.sqrt(self.forecast_variance(steps, X) * (self.df - 2) / self.df)[:, None]

@@ -9,7 +9,8 @@ from sklearn.exceptions import FitFailedWarning
 
 from tsestimators._arguments import check_choice
 from tsestimators.base._parallel import Runner
-from tsestimators.model_selection._evaluation import Problem, Series, Trial, evaluate, read_problem
+from tsestimators.model_selection._evaluation import Trial, evaluate
+from tsestimators.model_selection._problem import Problem, Series, read_problem
 from tsestimators.model_selection._scoring import read_scorer
 from tsestimators.series._layout import Rows
 
@@ -70,7 +71,9 @@ def backtest(
     """
     by_forecast = check_choice("output", output, {"scores": False, "forecasts": True})
     runner = Runner.checked(n_jobs, on_error, progress)
-    scorers = [read_scorer(one) for one in (scoring if isinstance(scoring, list) else [scoring])]
+    scorers = [
+        read_scorer(one) for one in (scoring if isinstance(scoring, list | tuple) else [scoring])
+    ]
     problem = read_problem(forecaster, y, X, cv, runner)
     results = evaluate(
         forecaster, [{}], problem, [] if by_forecast else scorers, runner, by_forecast

@@ -4,6 +4,8 @@ from __future__ import annotations
 
 import copy
 import math
+import re
+import warnings
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
@@ -14,28 +16,13 @@ from sktime.forecasting.base import BaseForecaster, ForecastingHorizon
 from tsestimators.base import Forecaster
 from tsestimators.base._model import Method
 from tsestimators.base._parallel import Runner
-from tsestimators.model_selection._folds import Fold, split_panel
+from tsestimators.model_selection._folds import Fold
+from tsestimators.model_selection._problem import Problem, Series
 from tsestimators.model_selection._scoring import Outcome, Scorer
 from tsestimators.numerics import Floats
-from tsestimators.series import Layout, Panel
-from tsestimators.series._calendar import Calendar
-from tsestimators.series._layout import find_layout
-from tsestimators.series._panel import assemble
-from tsestimators.series._regressors import beside, column_names
-from tsestimators.series._table import read_table
+from tsestimators.series import Layout
 
 _MIN_TASKS = 64  # with fewer series, each candidate is a task of its own
-
-
-class Series(NamedTuple):
-    """One column of one series, with its folds."""
-
-    y: Floats
-    X: Floats | None
-    folds: list[Fold]
-    calendar: Calendar
-    first_step: int
-    regressors: tuple[str, ...]
 
 
 class Trial(NamedTuple):
@@ -44,14 +31,6 @@ class Trial(NamedTuple):
     scores: Floats  # a row per fold and a column per scorer; NaN if failed or all missing
     errors: dict[int, str]  # by fold
     forecasts: list[Floats]  # if they were asked for
-
-
-class Problem(NamedTuple):
-    """The data of a backtest or a search, read once."""
-
-    layout: Layout
-    data: Panel
-    series: list[Series | str]  # one per model; the reason if it has no folds
 
 
 class OnArrays(NamedTuple):
@@ -81,13 +60,11 @@ class ThroughSktime(NamedTuple):
         """Return the point forecasts, and what each scorer takes."""
         start, stop, test = fold
         times = series.calendar.label(series.first_step + np.arange(start, test[-1] + 1))
-        if isinstance(times, pd.DatetimeIndex) and times.freq is None:
-            times = pd.RangeIndex(start, test[-1] + 1)  # sktime cannot count on such a calendar
         n, past, future = stop - start, None, None
         if series.X is not None:
             X = pd.DataFrame(series.X[start : test[-1] + 1], times, series.regressors)
             past, future = X.iloc[:n], X.iloc[n:]
-        fh = ForecastingHorizon(times[test - start], is_relative=False, freq=times[:n])
+        fh = ForecastingHorizon(test - stop + 1)
         model = with_arguments(self.forecaster, self.arguments)
         model.fit(pd.Series(series.y[start:stop], times[:n]), past, fh)
         points = np.asarray(model.predict(fh, future), dtype=float).ravel()
@@ -97,40 +74,21 @@ class ThroughSktime(NamedTuple):
         ]
 
 
+class Given(NamedTuple):
+    """The forecasts of one series from a model of all: by each fold's end, or its error."""
+
+    forecasts: dict[int, Floats | str]
+
+    def forecast(self, series: Series, fold: Fold, scorers: Sequence[Scorer]) -> list[Any]:
+        """Return the point forecasts, and what each scorer takes."""
+        if isinstance(points := self.forecasts[fold.stop], str):
+            raise ValueError(points)
+        return [points] * (1 + len(scorers))
+
+
 def with_arguments(forecaster: BaseForecaster, arguments: dict[str, Any]) -> Any:
     """Return an unfitted copy with some arguments changed, sharing no estimator with the grid."""
     return forecaster.clone().set_params(**copy.deepcopy(arguments))
-
-
-def read_problem(forecaster: Any, y: Any, X: Any, cv: Any, runner: Runner) -> Problem:
-    """Put y and X on their calendars, and split each series."""
-    if not isinstance(forecaster, BaseForecaster):
-        raise TypeError(
-            f"forecaster must be an sktime forecaster, such as ARIMA(), but is {forecaster!r}."
-        )
-    table = read_table(y, "y")
-    if isinstance(forecaster, Forecaster):
-        regressors = forecaster._read_regressors(X, forecaster.get_tag("capability:exogenous"))
-    else:
-        regressors = None if X is None else read_table(X, "X")
-    layout, rows = find_layout(table)
-    names = () if regressors is None else column_names(regressors)
-    data = assemble(
-        table, rows, layout.n_series, beside(regressors, table) if regressors and names else None
-    )
-    series: list[Series | str] = []
-    for i, folds in enumerate(split_panel(cv, layout, data)):
-        calendar, first = layout.calendars[layout.calendar_of[i]], int(data.starts[i])
-        series += [
-            folds
-            if isinstance(folds, str)
-            else Series(*data.series(i, j), folds, calendar, first, names)
-            for j in range(len(layout.columns))
-        ]
-    for number, one in enumerate(series):
-        if isinstance(one, str) and not (runner.tolerant and len(series) > 1):
-            raise ValueError(layout.about(number, one))
-    return Problem(layout, data, series)
 
 
 def _candidate(
@@ -141,11 +99,10 @@ def _candidate(
     twin = copy.copy(forecaster)  # sktime's clone and set_params cost more than a small fit
     for name, value in arguments.items():
         setattr(twin, name, value)
-    names = next((one.regressors for one in problem.series if isinstance(one, Series)), ())
     methods: dict[int | None, Method | str] = {}
     for period in {calendar.period for calendar in problem.layout.calendars}:
         try:
-            methods[period] = twin._method(period, names)
+            methods[period] = twin._method(period, problem.regressors)
         except ValueError as error:
             methods[period] = str(error)
     return OnArrays(methods)
@@ -157,17 +114,91 @@ def evaluate(
 ) -> dict[int, list[Trial]]:  # fmt: skip
     """Return the trial of each candidate, by the number of each series that has folds."""
     points_only = not any(scorer.request for scorer in scorers)
-    candidates = [_candidate(forecaster, arguments, problem, points_only) for arguments in grid]
     usable = {i: one for i, one in enumerate(problem.series) if isinstance(one, Series)}
-    blocks = [candidates] if len(usable) >= _MIN_TASKS else [[one] for one in candidates]
-    tasks = [(one, block, scorers, keeps_forecasts) for one in usable.values() for block in blocks]
-    prefer = "threads" if isinstance(candidates[0], OnArrays) else "processes"
-    results = iter(runner._replace(tolerant=False).map(_trials, tasks, costly=True, prefer=prefer))
-    return {i: [trial for _ in blocks for trial in next(results)] for i in usable}
+    runner = runner._replace(tolerant=False)
+    if _joins_series(forecaster, grid, problem.layout):
+        folds = _common_folds(problem, points_only)
+        settings = [(ThroughSktime(forecaster, arguments), problem, folds) for arguments in grid]
+        joint = runner.map(_joint_forecasts, settings, costly=True, prefer="processes")
+        trials = {
+            i: _trials(one, [own[i] for own in joint], scorers, keeps_forecasts)
+            for i, one in usable.items()
+        }
+    else:
+        candidates = [_candidate(forecaster, arguments, problem, points_only) for arguments in grid]
+        blocks = [candidates] if len(usable) >= _MIN_TASKS else [[one] for one in candidates]
+        tasks = [
+            (one, block, scorers, keeps_forecasts) for one in usable.values() for block in blocks
+        ]
+        prefer = "threads" if isinstance(candidates[0], OnArrays) else "processes"
+        results = iter(runner.map(_trials, tasks, costly=True, prefer=prefer))
+        trials = {i: [trial for _ in blocks for trial in next(results)] for i in usable}
+    _warn_of_zero_divisors(trials, scorers, problem.layout)
+    return trials
+
+
+def _warn_of_zero_divisors(
+    trials: dict[int, list[Trial]], scorers: Sequence[Scorer], layout: Layout
+) -> None:
+    relative = [j for j, s in enumerate(scorers) if re.search("(?i)percentage|mape|scaled", s.name)]
+    for number, own in trials.items() if relative else ():
+        if (np.abs(own[0].scores[:, relative]) > 1e9).any():
+            text = "The metric divides by zero, which swamps other folds. Try 'mae' or 'smape'."
+            warnings.warn(layout.about(number, text), stacklevel=4)
+            return
+
+
+def _joins_series(forecaster: BaseForecaster, grid: list[dict[str, Any]], layout: Layout) -> bool:
+    """Return whether a foreign forecaster may learn one series from another."""
+    if isinstance(forecaster, Forecaster):
+        return False
+    pools = any(
+        name.endswith("pooling") and value != "local"
+        for arguments in (forecaster.get_params(), *grid)
+        for name, value in arguments.items()
+    )
+    is_multivariate = forecaster.get_tag("capability:multivariate", False, raise_error=False)
+    return (pools and layout.n_series > 1) or (is_multivariate and len(layout.columns) > 1)
+
+
+def _common_folds(problem: Problem, points_only: bool) -> list[Fold]:
+    first = problem.series[0]
+    if not points_only or not all(
+        isinstance(one, Series) and isinstance(first, Series)
+        and one.folds is first.folds and one.first_step == first.first_step
+        for one in problem.series
+    ):  # fmt: skip
+        raise ValueError(
+            "This forecaster fits several series together, which takes the same times in each and "
+            "a metric of point forecasts. Cut the series to a common span, or use such a metric."
+        )
+    assert isinstance(first, Series)
+    return first.folds
+
+
+def _joint_forecasts(candidate: ThroughSktime, problem: Problem, folds: list[Fold]) -> list[Given]:
+    results = [Given({}) for _ in problem.series]
+    for start, stop, test in folds:
+        fh, future = test - stop + 1, problem.frames(np.arange(stop, test[-1] + 1))[1]
+        forecasts: Any
+        try:
+            model = with_arguments(*candidate).fit(*problem.frames(np.arange(start, stop)), fh)
+            table = np.asarray(model.predict(fh, future), dtype=float)
+            forecasts = table.reshape(problem.layout.n_series, len(fh), -1).swapaxes(1, 2)
+            forecasts = forecasts.reshape(len(results), len(fh))
+        except Exception as error:  # a foreign forecaster may fail in any way
+            forecasts = [_message(error)] * len(results)
+        for result, own in zip(results, forecasts, strict=True):
+            result.forecasts[stop] = own
+    return results
+
+
+def _message(error: Exception) -> str:
+    return str(error) if isinstance(error, ValueError) else f"{type(error).__name__}: {error}"
 
 
 def _trials(
-    series: Series, candidates: list[OnArrays | ThroughSktime], scorers: Sequence[Scorer],
+    series: Series, candidates: Sequence[OnArrays | ThroughSktime | Given], scorers: Sequence[Scorer],
     keeps_forecasts: bool,
 ) -> list[Trial]:  # fmt: skip
     trials = []
@@ -186,9 +217,10 @@ def _trials(
                         scorer.function(Outcome(actual[seen], forecast[seen], training, period))
                         for scorer, forecast in zip(scorers, inputs, strict=True)
                     ]
+                    if not np.isfinite(trial.scores[number]).all():
+                        raise ValueError("The metric is not finite for these forecasts.")
             except Exception as error:  # a foreign forecaster may fail in any way
-                kind = "" if isinstance(error, ValueError) else f"{type(error).__name__}: "
-                trial.errors[number] = f"{kind}{error}"
+                trial.errors[number] = _message(error)
             if keeps_forecasts:
                 trial.forecasts.append(points)
         trials.append(trial)

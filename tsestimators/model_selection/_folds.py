@@ -46,8 +46,8 @@ def split_panel(cv: Any, layout: Layout, data: Panel) -> list[list[Fold] | str]:
 def _split(cv: Any, rows: Any, steps: Integers) -> list[Fold] | str:
     try:
         pairs = [(np.asarray(train), np.asarray(test)) for train, test in cv.split(rows)]
-    except ValueError as error:
-        return f"cv cannot split its {len(steps)} rows. {error}"
+    except (ValueError, TypeError, LookupError) as error:
+        return f"cv cannot split its {len(steps)} rows ({error}). Use fewer rows per window."
     folds = []
     for train, test in pairs:
         test = test[test < len(steps)]

@@ -35,7 +35,7 @@ class SeriesGroups:
 
     def __getitem__(self, series: Any) -> Any:
         for forecaster, keys in zip(self.forecasters, self.keys, strict=True):
-            if series in keys:
+            if series in keys.to_flat_index():
                 return forecaster
         raise KeyError(f"There is no series {describe(series)}.")
 
@@ -64,6 +64,8 @@ class SeriesGroups:
 
     def update(self, y: Any, X: Any = None, update_params: bool = True) -> SeriesGroups:
         """Give each forecaster the new rows of its series. If one fails, none changes."""
+        if y is None:
+            return self
         parts = [rows_of(y, keys) for keys in self.keys]
         if sum(map(len, parts)) != len(y):
             raise ValueError(
@@ -74,6 +76,16 @@ class SeriesGroups:
             for own, part, keys in zip(self.forecasters, parts, self.keys, strict=True)
         ]
         return self
+
+    def update_predict_single(
+        self, y: Any = None, fh: Any = None, X: Any = None, update_params: bool = True
+    ) -> Any:
+        """Update and then forecast."""
+        return self.update(y, X, update_params).predict(fh, X)
+
+    def summary(self, series: Any) -> Any:
+        """Return the summary of one series."""
+        return self[series].summary(series)
 
     @property
     def cutoff(self) -> pd.Index:

@@ -61,6 +61,8 @@ def _mase(outcome: Outcome, period: int | None = None) -> float:
     changes = changes[~np.isnan(changes)]
     if not len(changes):
         raise ValueError(f"MASE needs two training values {lag} steps apart. Use a longer window.")
+    if period is None and not changes.any():  # sktime's metric goes on with a tiny divisor
+        raise ValueError("MASE has no scale, as the training values do not change. Use 'mae'.")
     return _mae(outcome) / max(changes.mean(), _EPS)
 
 
@@ -126,7 +128,8 @@ def read_scorer(scoring: Any) -> Scorer:
             k: v for k in ("alpha", "coverage") if (v := getattr(scoring, k, None)) is not None
         }
         method = kind.replace("pred", "predict")
-        if method in ("predict", "predict_interval", "predict_quantiles"):
+        needs_rival = scoring.get_tag("requires-y-pred-benchmark", False, raise_error=False)
+        if method in ("predict", "predict_interval", "predict_quantiles") and not needs_rival:
             return Scorer(
                 scoring.name,
                 _same_on_arrays(scoring) or functools.partial(_through_sktime, scoring),
@@ -134,10 +137,11 @@ def read_scorer(scoring: Any) -> Scorer:
                 None if method == "predict" else (method, given),
             )
     elif callable(scoring) and not (isinstance(scoring, type) or hasattr(scoring, "_score_func")):
-        name = getattr(scoring, "__name__", "score")
+        name = getattr(getattr(scoring, "func", scoring), "__name__", "loss")
         return Scorer(name, functools.partial(_on_arrays, scoring), not name.endswith("_score"))
     raise ValueError(
         f"scoring must be one of {', '.join(map(repr, [*_BY_NAME, *_IN_SCIKIT_LEARN]))}, an "
-        "instance of sktime's metrics for points, intervals or quantiles, or a function of "
+        "instance of sktime's metrics for points, intervals or quantiles that needs no "
+        "benchmark, or a function of "
         f"(y_true, y_pred), but is {scoring!r}."
     )

@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+import functools
 import warnings
+from collections.abc import Callable
 from typing import TYPE_CHECKING, Any, Self
 
 import numpy as np
@@ -14,16 +16,11 @@ from sktime.forecasting.base import BaseForecaster
 from tsestimators._arguments import check_flag
 from tsestimators.base import Forecaster
 from tsestimators.base._forecaster import refuse_scikit_learn
-from tsestimators.base._parallel import Runner
+from tsestimators.base._parallel import BACKEND_KEYS, Runner
 from tsestimators.model_selection._delegate import DelegatingForecaster
-from tsestimators.model_selection._evaluation import (
-    Problem,
-    Trial,
-    evaluate,
-    read_problem,
-    with_arguments,
-)
+from tsestimators.model_selection._evaluation import Trial, evaluate, with_arguments
 from tsestimators.model_selection._groups import SeriesGroups, rows_of
+from tsestimators.model_selection._problem import Problem, read_problem
 from tsestimators.model_selection._scoring import Scorer, read_scorer
 from tsestimators.numerics import Floats
 
@@ -63,7 +60,7 @@ class RollingGridSearch(DelegatingForecaster):
         mean score.
     on_error : {"raise", "warn"}, default="raise"
         What to do about a series on which no setting can be scored. With "warn" it gets the best
-        setting of the others. A setting that fails where others work is never fatal.
+        setting of the others. A setting that fails on some fold is recorded, and is not fatal.
     progress : bool, default=False
         Whether to show a progress bar; this needs the `progress` extra.
 
@@ -122,43 +119,40 @@ class RollingGridSearch(DelegatingForecaster):
         refuse_scikit_learn(self)
         runner, scorer = Runner.of(self), read_scorer(self.scoring)
         problem = read_problem(self.forecaster, y, X, self.cv, runner)
-        grid = self._grid()
+        grid, layout = self._grid(), problem.layout
+        is_split = check_flag("per_series", self.per_series) and layout.model_index is not None
+        if is_split and (layout.keys is None or layout.container not in ("series", "frame")):
+            raise ValueError(
+                "per_series=True needs a pandas panel with the index levels (series, time). Turn "
+                "columns into rows with y.unstack(), or use per_series=False."
+            )
+        if is_split:
+            rows_of(X, layout.keys)
         trials = evaluate(self.forecaster, grid, problem, [scorer], runner)
         scores, errors = _mean_scores(problem, trials, len(grid), runner.tolerant)
-        losses = scores if scorer.lower_is_better else -scores
-        means = losses[~np.isnan(losses).all(axis=1)].mean(axis=0)
+        sign = 1 if scorer.lower_is_better else -1
+        scored = ~np.isnan(scores).all(axis=1)
+        means = sign * scores[scored].mean(axis=0)
+        if not isinstance(self.forecaster, Forecaster) and layout.container != "numpy3D":
+            y, X = problem.frames()  # as it was scored
 
-        layout = problem.layout
-        is_split = check_flag("per_series", self.per_series) and len(scores) > 1
-        if is_split and layout.keys is None:
-            raise ValueError(
-                "per_series=True needs a panel, but y has its series in columns. Turn them into "
-                "rows with y.unstack(), or use per_series=False."
-            )
-        if np.isnan(means).all() and not is_split:
-            raise ValueError(f"No setting works on all series. Try per_series=True. {errors[0]}")
+        def refit(index: int, keys: Any = None, is_strict: bool = False) -> Any:
+            data = (y, X) if keys is None else (rows_of(y, keys), rows_of(X, keys))
+            own = runner._replace(tolerant=runner.tolerant and not is_strict)
+            return self._refit(grid[index], *data, fh, own)
 
-        best: Any
         if is_split:
-            assert layout.keys is not None
-            own = losses.reshape(layout.n_series, -1, len(grid)).mean(axis=1)
-            usable = ~np.isnan(own).all(axis=1)
-            indexes = np.where(np.isnan(own), np.inf, own).argmin(axis=1)
-            indexes[~usable] = np.bincount(indexes[usable], minlength=1).argmax()
-            keys = [layout.keys[indexes == i] for i in np.unique(indexes)]
-            forecasters = [
-                self._refit(grid[i], rows_of(y, members), rows_of(X, members), fh, runner)
-                for i, members in zip(np.unique(indexes), keys, strict=True)
-            ]
-            best, loss = SeriesGroups(forecasters, keys), own[np.arange(len(own)), indexes]
-            found = [indexes, [grid[i] for i in indexes], loss if scorer.lower_is_better else -loss]
-            found = [pd.Series(values, layout.keys) for values in found]
+            losses = sign * scores.reshape(layout.n_series, -1, len(grid)).mean(axis=1)
+            best, indexes = _fit_groups(losses, layout.keys, refit)
+            found = indexes, [grid[i] for i in indexes], sign * losses[range(len(losses)), indexes]
+            index, params, score = (pd.Series(values, layout.keys) for values in found)
         else:
-            index = int(np.nanargmin(means))
-            best, loss = self._refit(grid[index], y, X, fh, runner), float(means[index])
-            found = [index, grid[index], loss if scorer.lower_is_better else -loss]
+            best, index = _fit_best(
+                means, errors, functools.partial(refit, is_strict=bool(scored.all()))
+            )
+            params, score = grid[index], float(sign * means[index])
 
-        self.best_index_, self.best_params_, self.best_score_ = found
+        self.best_index_, self.best_params_, self.best_score_ = index, params, score
         self.cv_results_ = _tabulate(grid, means, errors, scorer)
         self.scores_ = layout.by_model(list(scores), range(len(grid)))
         self.best_forecaster_, self._is_fitted = best, True
@@ -186,8 +180,12 @@ class RollingGridSearch(DelegatingForecaster):
     def _refit(self, arguments: dict[str, Any], y: Any, X: Any, fh: Any, runner: Runner) -> Any:
         forecaster = with_arguments(self.forecaster, arguments)
         if isinstance(forecaster, Forecaster):
-            if runner.tolerant:
-                forecaster.set_params(on_error="warn")
+            given = {"n_jobs": runner.n_jobs, "on_error": runner.tolerant and "warn"}
+            given["progress"] = runner.progress
+            forecaster.set_params(**{name: value for name, value in given.items() if value})
+            if runner.backend is not None:
+                config = runner.backend, runner.backend_params
+                forecaster.set_config(**dict(zip(BACKEND_KEYS, config, strict=True)))
             if not forecaster.get_tag("capability:exogenous"):
                 X = None  # the search has warned of that
         return forecaster.fit(y, X, fh)
@@ -238,6 +236,28 @@ class RollingGridSearch(DelegatingForecaster):
                 "scoring": "mae",
             },
         ]
+
+
+def _fit_best(losses: Floats, errors: list[str], refit: Callable[[int], Any]) -> tuple[Any, int]:
+    """Fit the best setting that works on all the data. One that fails there loses its score."""
+    while not np.isnan(losses).all():
+        index = int(np.nanargmin(losses))
+        try:
+            return refit(index), index
+        except ValueError as error:
+            losses[index], errors[index] = np.nan, f"It fails on all the data. {error}"
+            warnings.warn(f"Setting {index} scored best. {errors[index]}", FitFailedWarning, 3)
+    raise ValueError(f"No setting works on all series and times. {errors[0]}")
+
+
+def _fit_groups(losses: Floats, keys: Any, refit: Callable[..., Any]) -> tuple[SeriesGroups, Any]:
+    """Fit each series' best setting. One without scores gets the commonest."""
+    usable = ~np.isnan(losses).all(axis=1)
+    indexes = np.where(np.isnan(losses), np.inf, losses).argmin(axis=1)
+    indexes[~usable] = np.bincount(indexes[usable], minlength=1).argmax()
+    members = {int(i): keys[indexes == i] for i in np.unique(indexes)}
+    forecasters = [refit(i, own) for i, own in members.items()]
+    return SeriesGroups(forecasters, list(members.values())), indexes
 
 
 def _mean_scores(

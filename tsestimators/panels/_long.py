@@ -6,7 +6,7 @@ from typing import Any
 import pandas as pd
 
 from tsestimators.series._errors import describe
-from tsestimators.series._times import read_index
+from tsestimators.series._times import read_times
 
 
 def from_long(
@@ -45,12 +45,17 @@ def from_long(
             "for example with to_pandas()."
         )
     keys = [*_as_list(id), time]
-    if set(keys) & set(table.index.names):
-        table = table.reset_index()
+    if levels := [name for name in keys if name in table.index.names and name not in table]:
+        table = table.reset_index(levels)
     kept = (
         [name for name in table.columns if name not in keys] if values is None else _as_list(values)
     )
     for name in [*keys, *kept]:
+        if name not in table:
+            raise ValueError(
+                f"The table has no column {name!r}. Name its columns with id, time and values; it "
+                f"has {list(table.columns)}."
+            )
         if list(table.columns).count(name) != 1 or [*keys, *kept].count(name) != 1:
             raise ValueError(
                 f"id, time and values must name different columns that occur once, but {name!r} "
@@ -58,8 +63,13 @@ def from_long(
             )
     if not kept or len(keys) < 2:
         raise ValueError("The table needs an id, a time and at least one value column. Name them.")
-    panel = table.set_index(keys)[kept]
-    panel.index = read_index(panel.index, "table")
+    for name in keys:
+        if (absent := table[name].isna().to_numpy()).any():
+            raise ValueError(f"Column {name!r} is empty in row {absent.argmax()}. Fill it in.")
+    times = read_times(pd.Index(table[time], name=time), f"the table's column {time!r}")
+    panel = table[kept].set_axis(
+        pd.MultiIndex.from_arrays([*(table[k] for k in keys[:-1]), times]).set_names(keys)
+    )
     if not panel.index.is_unique:
         raise ValueError(
             f"The table has several rows for {describe(panel.index[panel.index.duplicated()][0])}. "

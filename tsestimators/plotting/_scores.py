@@ -1,5 +1,6 @@
 """The scores of a search over its grid."""
 
+import re
 from typing import Any
 
 import numpy as np
@@ -14,7 +15,7 @@ def plot_scores(
     """Draw the best score at each value of one or two arguments, and mark the best of all."""
     names = dict.fromkeys(name for setting in grid for name in setting)
     labels = {name: [_label(setting.get(name, "default")) for setting in grid] for name in names}
-    ticks = {name: list(dict.fromkeys(own)) for name, own in labels.items()}
+    ticks = {name: _in_order(own) for name, own in labels.items()}
     if shown is None:
         by_size = sorted(names, key=lambda name: -len(ticks[name]))
         shown = by_size[:1] + [name for name in by_size[1:2] if len(ticks[name]) > 1]
@@ -40,7 +41,10 @@ def plot_scores(
         ax.plot(*place, "*", color=DATA_COLOR, markersize=16)
     for axis, name in zip((ax.xaxis, ax.yaxis), shown, strict=False):
         every = 1 + len(ticks[name]) // 13
-        axis.set_ticks(range(0, len(ticks[name]), every), ticks[name][::every])
+        axis.set_ticks(
+            range(0, len(ticks[name]), every),
+            [re.sub(r"(\.\d*[1-9]\d{2})\d{6,}$", r"\1", text) for text in ticks[name][::every]],
+        )
         axis.set_label_text(name)
     if sum(map(len, ticks[shown[0]][:13])) > 60:
         ax.tick_params("x", labelrotation=45)
@@ -50,5 +54,13 @@ def plot_scores(
     return ax
 
 
+def _in_order(labels: list[str]) -> list[str]:
+    distinct = list(dict.fromkeys(labels))
+    try:
+        return sorted(distinct, key=float)
+    except ValueError:
+        return distinct
+
+
 def _label(value: Any) -> str:
-    return f"{value:.4g}" if isinstance(value, float) else str(value)
+    return f"{value:.12g}" if isinstance(value, float) else str(value)

@@ -13,6 +13,7 @@ from tsestimators.base._model import (
     Filtered,
     FittedModel,
     Method,
+    SeriesError,
     observed_span,
     require_observations,
 )
@@ -67,6 +68,11 @@ class AutomaticMethod(Method):
     def fit(self, y: Floats, X: Floats | None) -> AutomaticModel:
         first, stop, count = observed_span(y)
         require_observations(count, 1)
+        if X is not None and count < X.shape[1] + 4:
+            raise SeriesError(
+                f"With {X.shape[1]} regressor(s), a model needs at least {X.shape[1] + 4} observed "
+                f"values, but the series has {count}. Pass a longer series, or fewer regressors."
+            )
         traits = examine(y, self.own_period)
         fallbacks, z = list(traits.fallbacks), y
 

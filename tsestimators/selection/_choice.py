@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import statistics
 from abc import ABC, abstractmethod
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -20,7 +21,10 @@ from tsestimators.selection._traits import Traits
 Key = tuple[int, ...]  # names a candidate to its search
 CRITERION_BY_NAME = {name.lower(): criterion for name, criterion in CRITERIA.items()}
 TOO_SHORT = "too few observations"
-_NO_CANDIDATE = "No candidate can be scored ({}), so the series gets the simplest model."
+_NO_CANDIDATE = (
+    "No candidate can be scored ({}), so the series gets the simplest model, whatever "
+    "was asked for."
+)
 _TIE = 1e-4  # a later candidate must win by more than the searches' rounding
 
 
@@ -85,17 +89,10 @@ def reason_of(error: SeriesError) -> str:
     return TOO_SHORT if isinstance(error, TooShortError) else str(error).partition(". ")[0]
 
 
-def positive_horizon(y: Floats, X: Floats | None, period: int, is_raw: bool) -> int:
-    """Return how far the forecast must stay positive: two cycles or a quarter of the data, or 0."""
-    observed = y[~np.isnan(y)]
-    return max(2 * period, len(observed) // 4) * bool(is_raw and X is None and observed.min() > 0)
-
-
 class Scoreboard:
     """The scores so far, or the reasons for having none."""
 
-    def __init__(self, criterion: str, positive_for: int) -> None:
-        self.positive_for = positive_for  # steps over which a forecast must stay positive
+    def __init__(self, criterion: str) -> None:
         self.criterion = CRITERION_BY_NAME[criterion]
         self.scores: dict[Key, float] = {}
         self.reasons: dict[Key, str] = {}
@@ -128,10 +125,6 @@ class Scoreboard:
         else:
             self.enter(key, model.loglik, model.n_estimated, model.n_observed)
 
-    def _turns_negative(self, model: FittedModel) -> bool:
-        is_tested = self.positive_for and model.loglik < math.inf
-        return bool(is_tested and model.forecast(self.positive_for, None).min() < 0)
-
     def best(self) -> Key | None:
         """Return the leader, if any candidate has a score."""
         leader, (lowest, size) = None, (math.inf, 0)
@@ -147,15 +140,10 @@ class Scoreboard:
 
         So the winner's score is that of the same specification fitted by itself.
         """
-        while (key := self.best()) is not None:
-            if key not in self.models:
-                self.fit(key, fit)
-            elif self._turns_negative(self.models[key]):
-                self.reject(key, "its forecast of a positive series turns negative")
-            else:
-                break
+        while (key := self.best()) is not None and key not in self.models:
+            self.fit(key, fit)
         if key is None:
-            note = _NO_CANDIDATE.format(next(iter(self.reasons.values()), TOO_SHORT))
+            note = _NO_CANDIDATE.format(statistics.mode(self.reasons.values() or [TOO_SHORT]))
             self.scores.setdefault(simplest, math.nan)
             self.reasons.pop(simplest, None)
             return Choice(fallback(), self._record(simplest), (note,))

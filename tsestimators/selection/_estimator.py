@@ -38,6 +38,7 @@ class AutomaticForecaster(Forecaster):
             power = math.nan if self.box_cox else None
         else:
             power = check_number("box_cox, unless True or False,", self.box_cox, 0, 2)
+            power = round(power, 5)  # a power next to 0 would leave the values no digits
         return AutomaticMethod(
             self._search(regressors),
             tuple(sorted(periods)) or (1.0,),

@@ -58,8 +58,10 @@ def fit_harmonics(
     n_rows = int(np.count_nonzero(~np.isnan(response + sum(own_lags))))
 
     def regression(waves: Floats) -> Regression:
-        terms = [*others, *_waves(waves, steps)]
-        return _regress(response, own_lags + [term[_AR_ORDER:] for term in terms])
+        terms = [term[_AR_ORDER:] for term in (*others, *_waves(waves, steps))]
+        fit = _regress(response, own_lags + terms)
+        # The lags would take an exact wave for an autoregression.
+        return fit if fit.squares > 1e-20 * fit.n else _regress(response, terms)
 
     for period in periods:
         room = (n_rows // 2 - _AR_ORDER - len(others) - 2 * len(frequencies)) // 2
@@ -70,7 +72,9 @@ def fit_harmonics(
             fit = regression(np.r_[frequencies, new])
             sizes = np.arange(fit.k - 2 * len(new), fit.k + 1, 2)
             scores = fit.n * np.log(fit.nested_squares()[sizes] / fit.n + 1e-20)
-            counts[period] = int(np.argmin(scores + 2 * sizes * fit.n / (fit.n - sizes - 1)))
+            # AICc finds waves in a fifth of short random walks, so BIC must see some too.
+            if np.argmin(scores + sizes * math.log(fit.n)):
+                counts[period] = int(np.argmin(scores + 2 * sizes * fit.n / (fit.n - sizes - 1)))
             frequencies = np.r_[frequencies, new[: counts[period]]]
     if not len(frequencies):
         return Harmonics(counts, frequencies, np.empty(0))

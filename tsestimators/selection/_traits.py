@@ -56,10 +56,10 @@ def examine(y: Floats, period: int) -> Traits:
     if period > 1 and n < 2 * period:
         notes.append(f"The series has fewer than two cycles of {period}, so it gets no season.")
         period = 1
-    is_intermittent = low == 0 and 2 * np.count_nonzero(observed) <= n
+    since_launch = np.trim_zeros(observed, "f")
+    is_intermittent = low == 0 and 2 * np.count_nonzero(since_launch) <= len(since_launch)
     if is_intermittent:
         if period > 1 and (n < 4 * period or seasonal_strength(filled(y, period), period) < 0.5):
             period = 1
-        parts = "a level and a season" if period > 1 else "a level"
-        notes.append(f"The series is intermittent, as half its values are 0, so it gets {parts}.")
+        notes.append("The series is intermittent, as half its values are 0, so it gets no trend.")
     return Traits(period, False, bool(is_intermittent), tuple(notes))

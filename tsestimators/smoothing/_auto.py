@@ -1,9 +1,11 @@
 """The forecaster that chooses an ETS model."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any
 
 from tsestimators._arguments import check_choice, check_flag, check_number
+from tsestimators.selection._automatic import AutomaticMethod
 from tsestimators.selection._choice import check_criterion
 from tsestimators.selection._estimator import AutomaticForecaster
 from tsestimators.smoothing._ets import ETS
@@ -115,6 +117,10 @@ class AutoETS(AutomaticForecaster):
         self.on_error = on_error
         self.progress = progress
         super().__init__()
+
+    def _method(self, index_period: int | None, regressors: tuple[str, ...]) -> AutomaticMethod:
+        method = super()._method(index_period, regressors)
+        return replace(method, periods=(1.0,)) if self.seasonal is None else method
 
     def _search(self, regressors: tuple[str, ...]) -> FormSearch:
         def kinds(name: str, known: dict[Any, int], automatic: tuple[int, ...]) -> tuple[int, ...]:

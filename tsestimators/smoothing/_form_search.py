@@ -11,7 +11,7 @@ import numpy as np
 
 from tsestimators.base._persistence import saved
 from tsestimators.numerics import Floats
-from tsestimators.selection._choice import Choice, Key, Scoreboard, Search, positive_horizon
+from tsestimators.selection._choice import Choice, Key, Scoreboard, Search
 from tsestimators.selection._traits import Traits
 from tsestimators.smoothing._model import SmoothingMethod, SmoothingModel
 from tsestimators.smoothing._specification import ADDITIVE, MULTIPLICATIVE, NONE, specify
@@ -61,43 +61,48 @@ class FormSearch(Search):
     def describe(self, key: Key) -> str:
         return method_of(key, self.max_beta_ratio, self.regressors).title
 
-    def _objection(self, key: Key, traits: Traits, is_raw: bool, is_positive: bool) -> str:
-        error, trend, _, seasonal, _ = key
-        if MULTIPLICATIVE in (error, trend, seasonal) and not (is_raw and is_positive):
-            return "the data are not positive" if is_raw else "the data are transformed or adjusted"
-        if trend and traits.is_intermittent:
-            return "the data are intermittent"
-        return ""
-
     def choose(self, y: Floats, X: Floats | None, traits: Traits, is_raw: bool) -> Choice:
-        board = Scoreboard(self.criterion, positive_horizon(y, X, traits.period, is_raw))
-        is_positive = bool(np.nanmin(y) > 0)
+        board, observed = Scoreboard(self.criterion), y[~np.isnan(y)]
+        obstacle = "" if observed.min() > 0 else "the data are not positive"
+        obstacle = obstacle if is_raw else "the data are transformed or adjusted"
+        errors, trends, seasons, notes = self._kinds(traits, obstacle)
 
         def fit(key: Key) -> SmoothingModel:
             return method_of(key, self.max_beta_ratio, self.regressors).fit(y, X)
 
-        seasons = self.seasons if traits.period > 1 else (NONE,)
-        for seasonal, (trend, damped), error in itertools.product(
-            seasons, self.trends, self.errors
-        ):
+        for seasonal, (trend, damped), error in itertools.product(seasons, trends, errors):
             key = error, trend, int(damped), seasonal, traits.period
             # An additive error that is divided by a state has no finite variance.
-            is_unstable = error == ADDITIVE and MULTIPLICATIVE in (trend, seasonal)
-            if is_unstable and MULTIPLICATIVE in self.errors:
+            if error == ADDITIVE and MULTIPLICATIVE in (trend, seasonal) and len(errors) > 1:
                 continue
-            if objection := self._objection(key, traits, is_raw, is_positive):
-                board.reject(key, objection)
+            if obstacle and MULTIPLICATIVE in (error, trend, seasonal):
+                board.reject(key, obstacle)
+            elif trend and traits.is_intermittent:
+                board.reject(key, "the data are intermittent")
             else:
                 board.fit(key, fit)
+        reasons = [board.reasons.get(key, "") for key in board.scores if key[3]]
+        if reasons and all(reasons) and board.best() is not None:
+            notes.append(f"No seasonal form can be fitted ({reasons[0]}), so there is no season.")
 
         def simplest() -> SmoothingModel:
             # With too few values to estimate a weight, let the last ones count most.
-            first = float(y[~np.isnan(y)][0])
-            given = {"alpha": 0.5, "initial_level": first} if np.sum(~np.isnan(y)) < 4 else {}
+            given = {"alpha": 0.5, "initial_level": float(observed[0])} if len(observed) < 4 else {}
             return _method(given, self.regressors).fit(y, X)
 
         choice = board.settle(fit, (ADDITIVE, NONE, 0, NONE, traits.period), simplest)
-        if NONE in self.seasons or traits.period > 1:
-            return choice
-        note = "A season was asked for, but the series has no period that allows one."
-        return choice._replace(fallbacks=(*choice.fallbacks, note))
+        return choice._replace(fallbacks=(*notes, *choice.fallbacks))
+
+    def _kinds(self, traits: Traits, obstacle: str) -> tuple[Any, Any, Any, list[str]]:
+        """Return the kinds to try, with a stand-in and a note where a given one is impossible."""
+        errors, trends, seasons, notes = self.errors, self.trends, self.seasons, []
+        if traits.period == 1:
+            if NONE not in seasons:
+                notes.append("A season was asked for, but the series has no period for one.")
+            seasons = (NONE,)
+        only = (MULTIPLICATIVE,)
+        if obstacle and only in (errors, seasons, tuple({kind for kind, _ in trends})):
+            notes.append(f"Additive parts stand in for multiplicative ones, as {obstacle}.")
+            errors, seasons = ((ADDITIVE,) if own == only else own for own in (errors, seasons))
+            trends = tuple(dict.fromkeys((min(kind, ADDITIVE), damped) for kind, damped in trends))
+        return errors, trends, seasons, notes

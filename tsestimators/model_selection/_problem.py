@@ -1,0 +1,82 @@
+"""The data of a backtest or a search, read once and split into folds."""
+
+from __future__ import annotations
+
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+from sktime.forecasting.base import BaseForecaster
+
+from tsestimators.base import Forecaster
+from tsestimators.base._parallel import Runner
+from tsestimators.model_selection._folds import Fold, split_panel
+from tsestimators.numerics import Floats
+from tsestimators.series import Layout, Panel
+from tsestimators.series._calendar import Calendar
+from tsestimators.series._layout import find_layout
+from tsestimators.series._panel import assemble
+from tsestimators.series._regressors import beside, column_names
+from tsestimators.series._table import read_table
+
+
+class Series(NamedTuple):
+    """One column of one series, with its folds."""
+
+    y: Floats
+    X: Floats | None
+    folds: list[Fold]
+    calendar: Calendar
+    first_step: int
+    regressors: tuple[str, ...]
+
+
+class Problem(NamedTuple):
+    """The data of a backtest or a search, read once."""
+
+    layout: Layout
+    data: Panel
+    series: list[Series | str]  # one per model; the reason if it has no folds
+    regressors: tuple[str, ...]
+
+    def frames(self, steps: Any = slice(None)) -> tuple[Any, pd.DataFrame | None]:
+        """Return y and X on regular times, as sktime needs them, or some steps of each series."""
+        slots = np.arange(self.data.offsets[-1])
+        if not isinstance(steps, slice):
+            slots = (self.data.offsets[:-1, None] + steps).ravel()
+        index, X = self.layout.index(self.data.all_rows().take(slots)), self.data.regressors
+        y = self.layout.in_pandas(self.data.values.T[slots], index)
+        return y, None if X is None else pd.DataFrame(X[slots], index, self.regressors)
+
+
+def read_problem(forecaster: Any, y: Any, X: Any, cv: Any, runner: Runner) -> Problem:
+    """Put y and X on their calendars, and split each series."""
+    if not isinstance(forecaster, BaseForecaster):
+        raise TypeError(
+            f"forecaster must be an sktime forecaster, such as ARIMA(), but is {forecaster!r}."
+        )
+    table = read_table(y, "y", check_sizes=not runner.tolerant)
+    if isinstance(forecaster, Forecaster):
+        regressors = forecaster._read_regressors(X, forecaster.get_tag("capability:exogenous"))
+    else:
+        regressors = None if X is None else read_table(X, "X")
+    layout, rows = find_layout(table)
+    names = () if regressors is None else column_names(regressors)
+    data = assemble(
+        table, rows, layout.n_series, beside(regressors, table) if regressors and names else None
+    )
+    series: list[Series | str] = []
+    for i, folds in enumerate(split_panel(cv, layout, data)):
+        calendar, first = layout.calendars[layout.calendar_of[i]], int(data.starts[i])
+        series += [
+            folds
+            if isinstance(folds, str)
+            else Series(*data.series(i, j), folds, calendar, first, names)
+            for j in range(len(layout.columns))
+        ]
+    for number, one in enumerate(series):
+        if isinstance(one, Series) and np.isinf(one.y).any():
+            series[number] = one = "y is infinite. Mark such values as missing."
+        if isinstance(one, str) and not (runner.tolerant and len(series) > 1):
+            raise ValueError(layout.about(number, one))
+    return Problem(layout, data, series, names)
