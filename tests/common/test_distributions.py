@@ -88,7 +88,10 @@ def test_seeds(forecaster, errors):
     assert check_is_mtype(first, "pd-multiindex")
     one_step = first.iloc[::2, 0]
     assert one_step.nunique() > 50
-    assert 0.85 < one_step.std() / np.sqrt(forecaster.predict_var([1]).iloc[0, 0]) < 1.35
+    expected = np.sqrt(forecaster.predict_var([1]).iloc[0, 0])
+    if errors != "model":  # the shocks are as large as the residuals were
+        expected *= forecaster.as_transformer("standardized").fit_transform(monthly()).std()
+    assert 0.85 < one_step.std() / expected < 1.35
 
 
 def test_limits_are_refused_at_once(forecaster):

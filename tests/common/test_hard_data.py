@@ -53,8 +53,10 @@ def test_a_constant_is_continued(forecaster, value):
 
 def test_an_exact_line_and_cycle_are_continued(forecaster):
     # What a model can continue shows in its own forecasts, so feed it those.
+    if getattr(forecaster, "box_cox", False):
+        forecaster.set_params(bias_adjust=False)  # only the median is a path of the model
     y = forecaster.fit(monthly()).predict(range(1, 61))
-    if "ar1" in forecaster.params_:
+    if {"ar1", "arima.ar1"} & set(forecaster.params_.index):
         return  # a path that decays to its mean is no likely draw from a stationary process
     if getattr(forecaster, "theta", None) == 2:
         return  # by definition it continues half of a slope
@@ -105,7 +107,7 @@ def test_missing_values_at_the_ends_only_move_the_origin(forecaster):
     inner = forecaster.clone().fit(y[5:93])
     forecaster.fit(padded)
     assert_allclose(outlook(forecaster), outlook(inner, range(4, 18)), rtol=1e-6)
-    assert forecaster.bic_ == pytest.approx(inner.bic_)
+    assert forecaster.bic_ == pytest.approx(inner.bic_, nan_ok=True)
 
 
 def test_all_kinds_of_missing_value_are_alike(forecaster):

@@ -50,8 +50,11 @@ def test_one_row_and_as_many_rows_as_columns(fitted):
 def test_each_column_has_an_effect_and_may_be_constant_in_new_data(fitted):
     model, _, X = fitted
     future = X[90:].assign(price=0.0)
-    change = model.predict([1], future.assign(price=1.0)) - model.predict([1], future)
-    assert change.iloc[0] == pytest.approx(effect_of(model, "price"))
+    low, high = (model.predict([1], future.assign(price=price)).iloc[0] for price in (0.0, 1.0))
+    if power := getattr(model, "box_cox", False):  # the mean is about the median here
+        assert (high**power - low**power) / power == pytest.approx(effect_of(model, "price"), 1e-3)
+    else:
+        assert high - low == pytest.approx(effect_of(model, "price"))
 
 
 @pytest.mark.parametrize(

@@ -251,7 +251,7 @@ def test_the_general_path_keeps_the_calendar():
 
 def test_scores_that_would_mislead():
     y, cv = pd.Series([50.0] * 8 + [40, 30, 20, 10] + [5.0] * 12), TimeSeriesSplit(4, test_size=3)
-    search = RollingGridSearch(ts.Holt(alpha=1), cv, {"beta": [1, 0]})
+    search = RollingGridSearch(ts.Holt(alpha=1, initial_trend=0), cv, {"beta": [1, 0]})
     with pytest.warns(FitFailedWarning, match="metric is not finite"):
         search.set_params(scoring=lambda a, f: np.nan if f.min() < 0 else 1.0).fit(y)
     assert search.best_params_ == {"beta": 0}

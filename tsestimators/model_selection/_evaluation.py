@@ -198,8 +198,8 @@ def _message(error: Exception) -> str:
 
 
 def _trials(
-    series: Series, candidates: Sequence[OnArrays | ThroughSktime | Given], scorers: Sequence[Scorer],
-    keeps_forecasts: bool,
+    series: Series, candidates: Sequence[OnArrays | ThroughSktime | Given],
+    scorers: Sequence[Scorer], keeps_forecasts: bool,
 ) -> list[Trial]:  # fmt: skip
     trials = []
     period = series.calendar.period or 1
