@@ -1,6 +1,8 @@
 """What the tests share: reference results, sample data, and the list of estimators."""
 
 import json
+import runpy
+import types
 from pathlib import Path
 
 import numpy as np
@@ -10,6 +12,7 @@ from scipy.optimize import least_squares
 
 import tsestimators as ts
 from tsestimators.base import Forecaster, Transformer
+from tsestimators.datasets import load_seatbelts
 
 ROOT = Path(__file__).parent.parent
 PUBLIC = [getattr(ts, name) for name in ts.__all__]
@@ -20,6 +23,12 @@ def reference(name):
     return json.loads((ROOT / "tests" / "reference" / f"{name}.json").read_text())
 
 
+def simulation(name):
+    """Return what a script in examples/simulations defines."""
+    path = ROOT / "examples" / "simulations" / f"{name}.py"
+    return types.SimpleNamespace(**runpy.run_path(str(path)))
+
+
 def instances(base):
     """Return every public estimator of a kind, once with each of its test settings."""
     classes = [cls for cls in PUBLIC if issubclass(cls, base)]
@@ -27,7 +36,8 @@ def instances(base):
 
 
 # sktime's checks run the test settings on ten points with zeros among them, which rules out
-# monthly seasons and multiplicative forms. These go through the common checks in addition.
+# monthly seasons and multiplicative forms, and with gaps in X, which rules out lags.
+# These go through the common checks in addition.
 FORECASTERS = [
     *instances(Forecaster),
     ts.ARIMA((0, 1, 1), seasonal_order=(0, 1, 1, 12)),
@@ -38,6 +48,8 @@ FORECASTERS = [
     ts.ETS("mul", trend="add", damped_trend=True, seasonal="mul", sp=12),
     ts.ETS("mul", trend="mul", damped_trend=True),
     ts.AutoARIMA(sp=[2, 12], max_harmonics=1, max_p=1, max_q=1, box_cox=0.5),
+    ts.ARIMA((0, 1, 1), outliers=["additive", "level_shift"], outlier_threshold=3),
+    ts.TimeSeriesRegression("ct", x_lags=1),
 ]
 TRANSFORMERS = [
     *instances(Transformer),
@@ -64,9 +76,14 @@ def is_automatic(estimator):
     return type(estimator).__name__.startswith("Auto")
 
 
+def has_lags(estimator):
+    """Return whether a forecast takes values of X at other times than its own."""
+    return any(getattr(estimator, name, 0) for name in ("x_lags", "num_order", "den_order"))
+
+
 def effect_of(model, regressor):
     """Return a regressor's coefficient; for a combination, the mean of its members'."""
-    return model.params_.filter(regex=rf"(^|\.){regressor}$").mean()
+    return model.params_.filter(regex=rf"(^|\.){regressor}(\.omega0)?$").mean()
 
 
 def monthly(n=96, seed=0, start="2001-01"):
@@ -82,6 +99,13 @@ def with_regressors(n=108):
     y = monthly(n)
     X = pd.DataFrame(np.random.default_rng(1).standard_normal((n, 2)), y.index, ["price", "ads"])
     return (y + X @ [6.0, -4.0]).rename(y.name), X
+
+
+def seatbelt_logs():
+    """Return the logarithm of the drivers, and the regressors kms, petrol and law."""
+    data = load_seatbelts()
+    logs = np.log(data[["kms", "PetrolPrice"]]).set_axis(["kms", "petrol"], axis=1)
+    return np.log(data["drivers"]), logs.assign(law=data["law"])
 
 
 def uneven_panel():

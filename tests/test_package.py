@@ -16,7 +16,8 @@ SOURCES = sorted((ROOT / "tsestimators").glob("*/**/*.py"))
 # A folder imports only from those in later rows. Imports inside functions are exempt.
 LAYERS = [
     {"ensemble", "model_selection", "panels"},
-    {"smoothing"},
+    {"smoothing", "transfer"},
+    {"regression"},
     {"arima", "filters"},
     {"selection"},
     {"base"},
@@ -89,6 +90,22 @@ def test_the_box_jenkins_example(tmp_path, monkeypatch):
     assert summary.title.startswith("ARIMA(0,1,1)(0,1,1)[12]")
     assert summary.tables["Tests of the standardised residuals"]["p-value"].min() > 0.05
     assert (tmp_path / "airline_box_jenkins.png").stat().st_size > 10_000
+
+
+def test_the_example_of_series_m(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    names = runpy.run_path(str(ROOT / "examples" / "series_m.py"))
+    assert names["model"].summary().title.startswith(names["automatic"].model_)
+    assert names["errors"].idxmax() == "sales alone"
+    assert (tmp_path / "series_m.png").stat().st_size > 10_000
+
+
+def test_the_example_of_the_seat_belt_law(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    names = runpy.run_path(str(ROOT / "examples" / "seat_belt_law.py"))
+    assert -0.25 < names["change"] < -0.15
+    assert names["found"]["time"].astype(str).tolist() == ["1983-02"]
+    assert (tmp_path / "seat_belt_law.png").stat().st_size > 10_000
 
 
 def test_the_three_grid_searches_agree(tmp_path, monkeypatch):

@@ -1,11 +1,12 @@
 """Classical time-series analysis as scikit-learn and sktime estimators."""
 
 from tsestimators import numerics  # noqa: F401  (first, as it checks that the kernels are built)
-from tsestimators.arima import ARIMA, AutoARIMA, BeveridgeNelson
+from tsestimators.arima import ARIMA, AutoARIMA, BeveridgeNelson, OutlierAdjuster
 from tsestimators.base import ForecastRegressor, ModelTransformer
 from tsestimators.ensemble import AutoForecaster
 from tsestimators.filters import QuasiDifferencer
 from tsestimators.model_selection import RollingGridSearch
+from tsestimators.regression import CochraneOrcutt, TimeSeriesRegression
 from tsestimators.smoothing import (
     ETS,
     AutoETS,
@@ -14,6 +15,7 @@ from tsestimators.smoothing import (
     SimpleExponentialSmoothing,
     Theta,
 )
+from tsestimators.transfer import AutoTransferFunction, Interventions, TransferFunction
 
 __version__ = "0.1.0"
 
@@ -23,13 +25,19 @@ __all__ = [
     "AutoARIMA",
     "AutoETS",
     "AutoForecaster",
+    "AutoTransferFunction",
     "BeveridgeNelson",
+    "CochraneOrcutt",
     "ForecastRegressor",
     "Holt",
     "HoltWinters",
+    "Interventions",
     "ModelTransformer",
+    "OutlierAdjuster",
     "QuasiDifferencer",
     "RollingGridSearch",
     "SimpleExponentialSmoothing",
     "Theta",
+    "TimeSeriesRegression",
+    "TransferFunction",
 ]

@@ -1,13 +1,13 @@
 """Checks of hyper-parameters and call arguments, with messages that say what is allowed."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping, Sequence
 from numbers import Integral, Real
 from typing import Any, TypeVar
 
 import numpy as np
 
-from tsestimators._limits import MAX_PERIOD
+from tsestimators._limits import MAX_LAG, MAX_ORDER, MAX_PERIOD
 
 _Value = TypeVar("_Value")
 
@@ -117,3 +117,62 @@ def check_frequencies(value: Any, default_count: int) -> np.ndarray:
     if value is None:
         return np.linspace(0, 0.5, default_count)
     return check_numbers("frequencies, in cycles per step,", value, 0, 0.5)
+
+
+def check_lags(name: str, value: Any, first: int) -> tuple[int, ...]:
+    """Return the lags from `first` up to an order, or those that a list names."""
+    if isinstance(value, str) or not isinstance(value, Sequence | np.ndarray):
+        return tuple(range(first, check_integer(name, value, 0, MAX_ORDER) + 1))
+    check_integer(f"{name} lists lags, whose number", len(value), 0, MAX_ORDER)
+    each = f"{name} lists lags, and each"
+    lags = sorted(check_integer(each, lag, first, MAX_LAG) for lag in value)
+    if len(set(lags)) < len(lags):
+        raise ValueError(f"{name} lists a lag twice: {list(value)}. Name each lag once, as [1, 3].")
+    return tuple(lags)
+
+
+def check_by_column(
+    name: str, value: Any, columns: tuple[str, ...], default: Any,
+    check: Callable[[str, Any], _Value],
+) -> tuple[_Value, ...]:  # fmt: skip
+    """Return a setting per column of X, from one for all or from a mapping by name."""
+    if not isinstance(value, Mapping):
+        return (check(name, value),) * len(columns)
+    given = {str(key): entry for key, entry in value.items()}
+    for key in given:
+        if key not in columns:
+            raise ValueError(
+                f"{name} names the column {key!r}, but X has {list(columns) or 'none'}. Use those "
+                "names; the columns of an array are x0, x1, ..."
+            )
+    return tuple(check(f"{name}[{column!r}]", given.get(column, default)) for column in columns)
+
+
+def check_periods(value: Any, from_index: int | None) -> tuple[float, ...]:
+    """Return the distinct seasonal periods of `sp` in rising order; none for a period of 1."""
+    given = from_index or 1 if value is None else value
+    periods = set(check_numbers("sp", given, 1, MAX_PERIOD).tolist()) - {1}
+    if any(period < 2 for period in periods):
+        raise ValueError(f"A season takes at least 2 steps, but sp is {value!r}.")
+    return tuple(sorted(periods))
+
+
+def check_fixed(value: Any) -> dict[str, float]:
+    """Return the values to hold, by the names of their parameters."""
+    if not (value is None or isinstance(value, Mapping) or hasattr(value, "to_dict")):
+        raise ValueError(f"fixed must be a mapping such as {{'ar1': 0.5}}, but is {value!r}.")
+    values = {} if value is None else dict(value)
+    fixed = {str(name): check_number(f"fixed[{name!r}]", x) for name, x in values.items()}
+    if fixed.get("sigma2", 1) <= 0:
+        raise ValueError("fixed['sigma2'] must be positive. Leave it out to have it estimated.")
+    return fixed
+
+
+def check_fixed_names(fixed: Mapping[str, float], names: Sequence[str]) -> None:
+    """Refuse a fixed value that names no parameter."""
+    for name in fixed:
+        if name not in names:
+            raise ValueError(
+                f"fixed names {name!r}, which this model does not have. "
+                f"Its parameters are {', '.join(names)}."
+            )

@@ -5,6 +5,7 @@ MAX_ORDER = 100  # coefficients in one lag polynomial
 MAX_DIFFERENCES = 5  # ordinary, and again seasonal
 MAX_LAG = 2_000  # of an ARIMA model after multiplying out seasons and differences
 MAX_HORIZON = 100_000
+MAX_INPUT_HORIZON = 5_000  # of intervals with forecast inputs, which take its square
 MAX_PATHS = 1_000_000
 MAX_DRAWS = 200_000_000  # paths times steps times series in one simulation
 MAX_GAP = 1_000_000  # steps that are absent from the index of one series

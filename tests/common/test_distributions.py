@@ -122,6 +122,8 @@ def test_the_summary_tests_residuals_with_the_right_degrees_of_freedom(forecaste
     residuals = forecaster.as_transformer("standardized").fit_transform(monthly()).dropna()
     given = {name for name, value in forecaster.get_params().items() if value is not None}
     n_dynamic = len(set(forecaster.params_.index) - given - {"mean", "drift", "sigma2"})
+    if isinstance(forecaster, ts.TimeSeriesRegression | ts.CochraneOrcutt):
+        n_dynamic = sum(getattr(forecaster, "order", ()))
     if isinstance(forecaster, ts.AutoForecaster):
         n_dynamic = round(
             sum(not re.search("mean|drift|sigma2", n) for n in forecaster.params_.index) / 3

@@ -4,7 +4,9 @@ import numpy as np
 import pandas as pd
 import pytest
 from numpy.testing import assert_allclose, assert_array_equal
-from support import effect_of, outlook, with_regressors
+from support import effect_of, has_lags, outlook, with_regressors
+
+import tsestimators as ts
 
 FH = range(1, 7)
 
@@ -34,8 +36,12 @@ def test_columns_and_rows_are_matched(fitted):
 def test_a_sparse_horizon_is_part_of_the_full_one(fitted):
     model, _, X = fitted
     expected = model.predict(FH, X).iloc[[1, 4]]
-    for form in (X, X.iloc[[91, 94]], X.iloc[[91, 94]].to_numpy(), X[90:95].to_numpy()):
+    sparse = [X.iloc[[91, 94]], X.iloc[[91, 94]].to_numpy()]
+    for form in [X, X[90:95].to_numpy()] + sparse * (not has_lags(model)):
         pd.testing.assert_series_equal(model.predict([2, 5], form), expected)
+    for form in sparse * (has_lags(model) and not getattr(model, "input_forecaster", None)):
+        with pytest.raises(ValueError, match="no values for 2008-07"):
+            model.predict([2, 5], form)
     assert_allclose(outlook(model, [2, 5], X), outlook(model, FH, X)[[1, 4]])
 
 
@@ -74,7 +80,9 @@ def test_each_column_has_an_effect_and_may_be_constant_in_new_data(fitted):
     ],
 )
 def test_bad_future_regressors(fitted, spoil, message):
-    model, _, X = fitted
+    model, y, X = fitted
+    if getattr(model, "input_forecaster", None):  # it would fill in what X lacks
+        model.set_params(input_forecaster=None).fit(y[:90], X)
     with pytest.raises(ValueError, match=message):
         model.predict(FH, spoil(X))
 
@@ -82,12 +90,11 @@ def test_bad_future_regressors(fitted, spoil, message):
 @pytest.mark.parametrize(
     ("spoil", "message"),
     [
-        (lambda X: X.assign(flat=3.0), "'flat'"),
+        (lambda X: X.assign(flat=3.0), r"'flat(.omega0)?'"),
         (
             lambda X: X.assign(both=X["price"] - 2 * X["ads"]),
-            "'both' is collinear with 'price', 'ads'",
+            r"'both(.omega0)?' is collinear with 'price(.omega0)?', 'ads(.omega0)?'",
         ),
-        (lambda X: X.assign(sigma2=X["ads"] ** 2), "'sigma2', which names a parameter"),
         (lambda X: X[1:], "no row for 2001-01"),
         (lambda X: X.to_numpy()[1:], "107 rows, but y has 108"),
         (lambda X: X.shift(1), "NaN.* at 2001-01 in column 'price'"),
@@ -100,10 +107,22 @@ def test_bad_training_regressors(regression_forecaster, spoil, message):
         regression_forecaster.fit(y, spoil(X))
 
 
+def test_a_column_cannot_take_a_name_that_the_results_use(regression_forecaster):
+    y, X = with_regressors()
+    is_transfer = isinstance(regression_forecaster, ts.TransferFunction | ts.AutoTransferFunction)
+    name, use = ("noise", "component") if is_transfer else ("sigma2", "parameter")
+    with pytest.raises(ValueError, match=f"'{name}', which names a {use}"):
+        regression_forecaster.fit(y, X.assign(**{name: X["ads"] ** 2}))
+
+
 def test_updating_with_regressors_and_gaps(fitted):
     model, y, X = fitted
     with pytest.raises(ValueError, match="Pass X"):
         model.update(y[90:96])
+    if getattr(model, "den_order", 0):  # it cannot do without a row of X
+        with pytest.raises(ValueError, match=r"2008-09.*Give y a row with NaN"):
+            model.update(y[90:96].drop(y.index[92]), X, update_params=False)
+        return
     whole = model.clone().fit(y[:90], X).update(y[:96].drop(y.index[92]), X, update_params=False)
     model.update(y[90:92], X, update_params=False).update(y[93:96], X[93:96], update_params=False)
     assert_allclose(outlook(model, FH, X), outlook(whole, FH, X))

@@ -47,11 +47,13 @@ def test_a_fitted_value_is_the_forecast_from_one_step_before(forecaster):
 
 def test_differencing_leaves_nan_and_nothing_else_does(forecaster):
     settings = forecaster.get_params()
-    if isinstance(forecaster, ts.AutoARIMA):
+    if isinstance(forecaster, ts.AutoARIMA | ts.AutoTransferFunction):
         forecaster.fit(monthly())
         settings = {"order": forecaster.order_, "seasonal_order": forecaster.seasonal_order_}
     seasonal = settings.get("seasonal_order", (0, 0, 0, 0))
     lost = settings.get("order", (0, 0, 0))[1] + seasonal[1] * seasonal[3]
+    if isinstance(forecaster, ts.CochraneOrcutt):  # without MA terms it drops the first p rows
+        lost = 0 if forecaster.order[1] else forecaster.order[0]
     if settings.get("method") == "css":
         lost += len(forecaster.fit(monthly()).ar_roots_)
     fitted = forecaster.fit(monthly()).fitted_values_

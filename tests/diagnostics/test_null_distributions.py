@@ -1,12 +1,10 @@
 """The simulated tables against published ones, and a quick run of the study of size and power."""
 
-import runpy
-
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose
 from scipy import stats
-from support import ROOT, reference
+from support import reference, simulation
 
 from tsestimators import datasets
 from tsestimators import diagnostics as dg
@@ -15,8 +13,8 @@ from tsestimators.diagnostics._unit_roots._null_tables import PROBABILITIES, Nul
 from tsestimators.diagnostics._unit_roots._statistics import per_frequency
 
 R = reference("r_diagnostics")
-TABLES = runpy.run_path(str(ROOT / "examples" / "simulations" / "null_tables.py"))
-STUDY = runpy.run_path(str(ROOT / "examples" / "simulations" / "size_and_power.py"))
+TABLES = vars(simulation("null_tables"))
+STUDY = vars(simulation("size_and_power"))
 
 
 def critical(test, n, *arguments, **options):

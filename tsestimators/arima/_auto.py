@@ -9,13 +9,15 @@ from tsestimators._arguments import check_choice, check_flag, check_integer
 from tsestimators._limits import MAX_DIFFERENCES
 from tsestimators.arima._estimator import ARIMA
 from tsestimators.arima._order_search import OrderSearch
-from tsestimators.selection._choice import check_criterion
+from tsestimators.arima._outlier_results import OutlierResultsMixin
+from tsestimators.arima._outlier_search import OutlierOrderSearch
+from tsestimators.selection._choice import Search, check_criterion
 from tsestimators.selection._estimator import AutomaticForecaster
 
 _MAX_DEGREE = 20
 
 
-class AutoARIMA(AutomaticForecaster):
+class AutoARIMA(OutlierResultsMixin, AutomaticForecaster):
     """Choose the differences, orders and constant of an ARIMA model for each series.
 
     It follows Hyndman and Khandakar (2008), with the changes that docs/automatic.md lists. A
@@ -49,6 +51,11 @@ class AutoARIMA(AutomaticForecaster):
         method. A series that is not positive is left as it is.
     bias_adjust : bool, default=True
         Whether the forecast after a transform is the mean, and not the median.
+    outliers : bool, str or list of str, default=False
+        Whether to search for outliers and estimate them with the model. A list names the kinds,
+        as `types` does for `OutlierAdjuster`.
+    outlier_threshold : float, optional
+        The t value that an outlier must exceed; by default it depends on the length.
     n_jobs : int, optional
         The number of threads for a panel; -1 uses all cores.
     on_error : {"raise", "warn"}, default="raise"
@@ -68,7 +75,7 @@ class AutoARIMA(AutomaticForecaster):
         Why a short, constant or intermittent series got a simpler model; `fit` also warns.
     box_cox_ : float, or Series for a panel
         The power of the transform, or NaN.
-    params_, stderr_, loglik_, aicc_, fitted_values_, residuals_, components_
+    params_, stderr_, loglik_, aicc_, fitted_values_, residuals_, components_, outliers_
         As for `ARIMA`. In a panel, a parameter that a series' model lacks is NaN.
 
     Examples
@@ -100,6 +107,8 @@ class AutoARIMA(AutomaticForecaster):
         max_harmonics: int = 20,
         box_cox: bool | float = False,
         bias_adjust: bool = True,
+        outliers: bool | str | Sequence[str] = False,
+        outlier_threshold: float | None = None,
         n_jobs: int | None = None,
         on_error: str = "raise",
         progress: bool = False,
@@ -119,12 +128,18 @@ class AutoARIMA(AutomaticForecaster):
         self.max_harmonics = max_harmonics
         self.box_cox = box_cox
         self.bias_adjust = bias_adjust
+        self.outliers = outliers
+        self.outlier_threshold = outlier_threshold
         self.n_jobs = n_jobs
         self.on_error = on_error
         self.progress = progress
         super().__init__()
 
-    def _search(self, regressors: tuple[str, ...]) -> OrderSearch:
+    def _search(self, index_period: int | None, regressors: tuple[str, ...]) -> Search:
+        search, settings = self._order_search(regressors), self._outlier_settings()
+        return search if settings is None else OutlierOrderSearch(search, settings)
+
+    def _order_search(self, regressors: tuple[str, ...]) -> OrderSearch:
         d, seasonal_d = (
             None if value is None else check_integer(name, value, 0, MAX_DIFFERENCES)
             for name, value in (("d", self.d), ("D", self.D))
@@ -142,7 +157,7 @@ class AutoARIMA(AutomaticForecaster):
         )
 
     def _chosen(self, name: str) -> Any:
-        return self._per_model(lambda model: _arguments(model.inner)[name], name)
+        return self._per_model(lambda model: arima_arguments(model.inner)[name], name)
 
     @property
     def order_(self) -> tuple[int, int, int] | pd.Series:
@@ -161,7 +176,8 @@ class AutoARIMA(AutomaticForecaster):
 
     def to_forecaster(self, series: Any = None) -> ARIMA:
         """Return an unfitted `ARIMA` with the choice for one series."""
-        return ARIMA(**_arguments(self._plain_model(series)))
+        search = {"outliers": self.outliers, "outlier_threshold": self.outlier_threshold}
+        return ARIMA(**arima_arguments(self._plain_model(series)), **search)
 
     @classmethod
     def get_test_params(cls, parameter_set: str = "default") -> list[dict[str, Any]]:
@@ -172,7 +188,8 @@ class AutoARIMA(AutomaticForecaster):
         ]
 
 
-def _arguments(model: Any) -> dict[str, Any]:
+def arima_arguments(model: Any) -> dict[str, Any]:
+    """Return the orders and the constant of a fitted model, as `ARIMA` takes them."""
     spec = model.method.spec
     p, q, seasonal_p, seasonal_q = spec.degrees
     return {

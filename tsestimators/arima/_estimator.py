@@ -9,15 +9,18 @@ import numpy as np
 import pandas as pd
 
 from tsestimators.arima._model import ArimaMethod
+from tsestimators.arima._outlier_results import OutlierResultsMixin
+from tsestimators.arima._outlier_search import OutlierMethod
 from tsestimators.arima._process import ArmaProcess
 from tsestimators.arima._specification import specify
 from tsestimators.base import Forecaster
+from tsestimators.base._model import Method
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 
-class ARIMA(Forecaster):
+class ARIMA(OutlierResultsMixin, Forecaster):
     """Seasonal ARIMA, and regression with ARIMA errors.
 
     The model is y = mean + drift t + X beta + u, where
@@ -48,6 +51,11 @@ class ARIMA(Forecaster):
         "moments" for any ARMA model. docs/arima.md defines them.
     fixed : dict, optional
         Values to hold, by their names in `params_`, such as {"ar2": 0, "mean": 10}.
+    outliers : bool, str or list of str, default=False
+        Whether to search for outliers and estimate them with the model. A list names the kinds,
+        as `types` does for `OutlierAdjuster`.
+    outlier_threshold : float, optional
+        The t value that an outlier must exceed; by default it depends on the length.
     n_jobs : int, optional
         The number of threads for a panel; -1 uses all cores.
     on_error : {"raise", "warn"}, default="raise"
@@ -61,8 +69,11 @@ class ARIMA(Forecaster):
         ar1, ..., ma1, ..., sar1, ..., sma1, ..., mean, drift, the columns of X, and sigma2.
     ar_roots_, ma_roots_ : numpy.ndarray, or Series of them for a panel
         The roots in B, with the seasonal factors multiplied out.
+    outliers_ : DataFrame
+        After a search, each outlier's time, type, effect and t value.
     loglik_, aic_, aicc_, bic_, hq_, converged_, sp_, fitted_values_, residuals_, components_
-        As for every forecaster. The components are "regression" and "noise", which is u.
+        As for every forecaster. The components are "regression", "noise", which is u, and
+        after a search "outliers".
 
     Examples
     --------
@@ -86,6 +97,8 @@ class ARIMA(Forecaster):
         constant: str | bool = "auto",
         method: str = "ml",
         fixed: Mapping[str, float] | None = None,
+        outliers: bool | str | Sequence[str] = False,
+        outlier_threshold: float | None = None,
         n_jobs: int | None = None,
         on_error: str = "raise",
         progress: bool = False,
@@ -95,16 +108,19 @@ class ARIMA(Forecaster):
         self.constant = constant
         self.method = method
         self.fixed = fixed
+        self.outliers = outliers
+        self.outlier_threshold = outlier_threshold
         self.n_jobs = n_jobs
         self.on_error = on_error
         self.progress = progress
         super().__init__()
 
-    def _method(self, index_period: int | None, regressors: tuple[str, ...]) -> ArimaMethod:
+    def _method(self, index_period: int | None, regressors: tuple[str, ...]) -> Method:
         spec = specify(
             self.order, self.seasonal_order, self.constant, self.fixed, index_period, regressors
         )
-        return ArimaMethod(spec, self.method)
+        method, settings = ArimaMethod(spec, self.method), self._outlier_settings()
+        return method if settings is None else OutlierMethod(method, settings)
 
     @property
     def ar_roots_(self) -> np.ndarray | pd.Series:

@@ -19,6 +19,7 @@ from tsestimators.numerics import Floats, loglik_tolerance
 from tsestimators.numerics._polynomials import is_stationary
 
 _MAX_NESTED = 64
+_ROUGH_TOLERANCE = 1e-4  # of the log-likelihood
 
 
 def fixed_starts(spec: ArimaSpecification) -> Floats:
@@ -32,23 +33,42 @@ def fixed_starts(spec: ArimaSpecification) -> Floats:
     )
 
 
+def configure(
+    search: ArmaSearch, spec: ArimaSpecification, estimator: Estimator, sample: Sample
+) -> None:
+    """Tell a search which form of the likelihood to take."""
+    search.likelihood.squares_only = estimator.name == "backcast"
+    if sample.scale and "sigma2" in spec.fixed:
+        search.likelihood.variance = spec.fixed["sigma2"] / sample.scale**2
+
+
+def concentrated_loglik(value: float, n: int, scale: float) -> float:
+    """Return the log-likelihood of n values at which a search over a sample has this value."""
+    return -value - n * (math.log(2 * math.pi * scale**2) + 1) / 2
+
+
 def maximize(
-    spec: ArimaSpecification, estimator: Estimator, sample: Sample, starts: Floats
-) -> tuple[ArmaSearch, Floats, bool]:
-    """Return the search, its best point, and whether it converged there."""
+    spec: ArimaSpecification, estimator: Estimator, sample: Sample, starts: Floats,
+    first: Floats | None = None, thorough: bool = True,
+) -> tuple[ArmaSearch, Floats, bool]:  # fmt: skip
+    """Return the search, its best point, and whether it converged there.
+
+    `first` is a start to try before the others. Unless the search is thorough, it is the only one.
+    """
 
     def search_over(template: Floats, degrees: tuple[int, ...]) -> ArmaSearch:
         search = ArmaSearch(
             sample.data, template, degrees, spec.period, sample.differences, estimator.conditional
         )
-        search.likelihood.squares_only = estimator.name == "backcast"
-        if sample.scale and "sigma2" in spec.fixed:
-            search.likelihood.variance = spec.fixed["sigma2"] / sample.scale**2
+        configure(search, spec, estimator, sample)
         return search
 
     search = search_over(spec.template, spec.degrees)
     if not sample.scale:  # no noise is left to describe, so any admissible point will do
         return search, starts[0], True
+
+    if first is not None and not thorough:
+        return search, search.run(first[None], _ROUGH_TOLERANCE)[0], search.converged
 
     p, q, *seasonal = spec.degrees
     has_many_maxima = q >= 2 or (q == 1 and p >= 3)
@@ -69,8 +89,9 @@ def maximize(
                 rows += [grid[[nested.values(grid).argmin()]] for grid in _cycle_grids(degrees)]
             starts = np.concatenate(rows)
             if (i, j) != (p, q):
-                best[i, j] = nested.run(starts, 1e-4)
+                best[i, j] = nested.run(starts, _ROUGH_TOLERANCE)
 
+    starts = starts if first is None else np.vstack([first, starts])
     point, value = search.run(starts, loglik_tolerance(sample.data.shape[1]))
     if not math.isfinite(value):
         raise SeriesError(

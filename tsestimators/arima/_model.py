@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import functools
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 
 import numpy as np
@@ -66,17 +67,34 @@ class ArimaMethod(Method):
         # lie arbitrarily far from them. So the AR part starts as diffusely as a difference does.
         return ar[:0], ma, np.convolve(np.r_[1.0, -ar], spec.differences)
 
-    def _estimate(self, sample: Sample) -> Estimates:
-        if self.estimator.formula is not None and sample.scale:
-            return estimate_directly(self.spec, self.estimator, sample)
-        search, point, converged = maximize(self.spec, self.estimator, sample, self.starts)
-        return Estimates(*search.estimates(point), search.likelihood, None, converged)
+    def with_regressors(self, names: Sequence[str]) -> ArimaMethod:
+        """Return the method with other regressors; fixed values stay with their names."""
+        return replace(self, spec=replace(self.spec, regressors=tuple(names)))
 
     def fit(self, y: Floats, X: Floats | None) -> ArimaModel:
+        return self.fit_from(y, X, None)[0]
+
+    def fit_from(
+        self, y: Floats, X: Floats | None, start: Floats | None, thorough: bool = True
+    ) -> tuple[ArimaModel, Floats | None]:
+        """Return the model and, if it was searched for, the point to start a similar one from."""
+        sample = prepare(self.spec, self.estimator, y, X)
+        if self.estimator.formula is not None and sample.scale:
+            estimates = estimate_directly(self.spec, self.estimator, sample)
+            return self.assemble(y, X, sample, estimates), None
+        search, point, converged = maximize(
+            self.spec, self.estimator, sample, self.starts, start, thorough
+        )
+        estimates = Estimates(*search.estimates(point), search.likelihood, None, converged)
+        return self.assemble(y, X, sample, estimates), point
+
+    def assemble(
+        self, y: Floats, X: Floats | None, sample: Sample, estimates: Estimates
+    ) -> ArimaModel:
+        """Return the model with estimates from the sample, in its state after the data."""
         spec = self.spec
-        sample = prepare(spec, self.estimator, y, X)
         sigma2 = spec.fixed.get("sigma2")
-        coefficients, correction, sums, variance, converged = self._estimate(sample)
+        coefficients, correction, sums, variance, converged = estimates
 
         regression = spec.given[len(spec.places) : -1]
         if len(correction):
@@ -137,6 +155,11 @@ class ArimaModel(FittedModel):
             ar, ma, d=spec.d, seasonal_ar=seasonal_ar, seasonal_ma=seasonal_ma,
             seasonal_d=spec.seasonal_d, sp=spec.period, sigma2=self.sigma2,
         )  # fmt: skip
+
+    def innovations(self, noise: Floats) -> Floats:
+        """Return a series' standardised one-step errors under this process with unit shocks."""
+        means, variances, *_ = kalman_filter(*self.method.polynomials(self.coefficients), noise)
+        return (noise - means) / np.sqrt(variances)
 
     def on_boundary(self) -> list[str]:
         spec = self.method.spec

@@ -10,6 +10,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from tsestimators.arima._differencing import choose_differences
+from tsestimators.arima._maximum import concentrated_loglik
 from tsestimators.arima._model import ArimaMethod, ArimaModel
 from tsestimators.arima._sample import Sample, prepare
 from tsestimators.arima._search import ArmaSearch, roots_beyond
@@ -168,8 +169,7 @@ class _Walk:
             self.board.reject(key, _NEAR_UNIT_ROOT)
             return False
         n = search.likelihood.n_used
-        loglik = -value - n * (math.log(2 * math.pi * sample.scale**2) + 1) / 2
-        self.board.enter(key, loglik, n_estimated, n)
+        self.board.enter(key, concentrated_loglik(value, n, sample.scale), n_estimated, n)
         if not self.board.scores[key] < self.lowest - 1e-4:
             return False
         self.leader, self.lowest = key, self.board.scores[key]

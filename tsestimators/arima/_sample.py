@@ -37,7 +37,7 @@ def prepare(spec: ArimaSpecification, estimator: Estimator, y: Floats, X: Floats
     """Return the sample for a series, or refuse one that cannot identify the model."""
     first, stop, count = observed_span(y)
     conditional = estimator.conditional
-    require_observations(count, _observations_needed(spec, conditional))
+    require_observations(count, observations_needed(spec, conditional))
     if count < stop - first and estimator.formula is not None:
         raise SeriesError(
             f"method={estimator.name!r} needs consecutive observations, but a value is missing. "
@@ -92,7 +92,8 @@ def prepare(spec: ArimaSpecification, estimator: Estimator, y: Floats, X: Floats
     return Sample(data, differences, first, scale, least_squares, scale * unmixing[:-1, :-1])
 
 
-def _observations_needed(spec: ArimaSpecification, conditional: bool) -> int:
+def observations_needed(spec: ArimaSpecification, conditional: bool) -> int:
+    """Return the fewest observed values from which the model can be estimated."""
     p, _, seasonal_p, seasonal_q = spec.degrees
     needed = len(spec.names) - len(spec.fixed)
     if seasonal_p + seasonal_q and needed > ("sigma2" not in spec.fixed):

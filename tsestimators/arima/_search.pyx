@@ -77,42 +77,32 @@ def roots_beyond(const double[::1] coefficients, degrees, moduli):
 cdef class ArmaSearch(Objective):
     """`template` lists the AR, MA, seasonal AR and seasonal MA coefficients; NaN is free."""
 
-    cdef readonly ArmaLikelihood likelihood
-    cdef const double[::1] template
-    cdef Py_ssize_t degrees[4]
-    cdef Py_ssize_t n_free[4]
-    cdef Py_ssize_t period
-    cdef bint constrained  # some factor is searched through its coefficients
-    cdef double barrier  # weight of the penalty that keeps constrained factors inside
-    cdef double margin  # of those factors' partial autocorrelations from +-1
-    cdef double* block
-    cdef double* coefficients
-    cdef double* partials
-    cdef double* point
-
-    def __cinit__(
+    def __init__(
         self, data, const double[::1] template not None, degrees, Py_ssize_t period,
-        differences, bint conditional
+        differences, bint conditional, Py_ssize_t n_further=0
     ):
+        """Leave room for `n_further` variables of a subclass, after the coefficients."""
         cdef Py_ssize_t p, q, P, Q, factor, j, position = 0, i = 0, total = template.shape[0]
         cdef bint by_tanh
         cdef double ar_limit = CONDITIONAL_AR_LIMIT if conditional else AR_LIMIT
         p, q, P, Q = degrees
-        if min(p, q, P, Q, period - 1) < 0 or total != p + q + P + Q:
+        if min(p, q, P, Q, period - 1, n_further) < 0 or total != p + q + P + Q:
             raise ValueError("The template does not fit the degrees.")
         self.degrees[:] = [p, q, P, Q]
         self.template, self.period = template, period
         self.likelihood = ArmaLikelihood(
             data, p + P * period, q + Q * period, differences, conditional
         )
-        cdef double* cursor = allocate(3 * total)
+        cdef double* cursor = allocate(3 * total + n_further)
+        release(self.block)
         self.block = cursor
         self.coefficients = carve(&cursor, total)
         self.partials = carve(&cursor, total)
-        self.point = carve(&cursor, total)
+        self.point = carve(&cursor, total + n_further)
 
-        self.reserve(total)
+        self.reserve(total + n_further)
         for factor in range(4):
+            self.n_free[factor] = 0
             for j in range(self.degrees[factor]):
                 self.n_free[factor] += isnan(template[position + j]) != 0
             position += self.degrees[factor]

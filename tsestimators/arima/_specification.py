@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import itertools
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -12,11 +12,13 @@ import numpy as np
 from tsestimators._arguments import (
     check_choice,
     check_distinct_names,
+    check_fixed,
+    check_fixed_names,
     check_integer,
-    check_number,
+    check_lags,
     check_period,
 )
-from tsestimators._limits import MAX_DIFFERENCES, MAX_LAG, MAX_ORDER
+from tsestimators._limits import MAX_DIFFERENCES, MAX_LAG
 from tsestimators.base._persistence import saved
 from tsestimators.numerics import Floats, Integers
 from tsestimators.numerics._lag_operators import difference_polynomial
@@ -124,10 +126,10 @@ def specify(
         "(P, D, Q, period) or (P, D, Q)", (3, 4),
     )  # fmt: skip
     lags = (
-        _lags("The AR order p", p),
-        _lags("The MA order q", q),
-        _lags("The seasonal AR order P", seasonal_p),
-        _lags("The seasonal MA order Q", seasonal_q),
+        check_lags("The AR order p", p, 1),
+        check_lags("The MA order q", q, 1),
+        check_lags("The seasonal AR order P", seasonal_p, 1),
+        check_lags("The seasonal MA order Q", seasonal_q, 1),
     )
     d = check_integer("The number of differences d", d, 0, MAX_DIFFERENCES)
     seasonal_d = check_integer(
@@ -139,27 +141,12 @@ def specify(
     period = check_period("the period in seasonal_order", given_period, index_period, is_seasonal)
 
     require_short_lags(tuple(max(entry, default=0) for entry in lags), d, seasonal_d, period)
-    if not (fixed is None or isinstance(fixed, Mapping) or hasattr(fixed, "to_dict")):
-        raise ValueError(f"fixed must be a mapping such as {{'ar1': 0.5}}, but is {fixed!r}.")
-    values = {} if fixed is None else dict(fixed)
+    constants = _constants(constant, d + seasonal_d)
     specification = ArimaSpecification(
-        lags,
-        d,
-        seasonal_d,
-        period,
-        _constants(constant, d + seasonal_d),
-        regressors,
-        {str(name): check_number(f"fixed[{name!r}]", value) for name, value in values.items()},
+        lags, d, seasonal_d, period, constants, regressors, check_fixed(fixed)
     )
     check_distinct_names(specification.names)
-    for name in specification.fixed:
-        if name not in specification.names:
-            raise ValueError(
-                f"fixed names {name!r}, which this model does not have. "
-                f"Its parameters are {', '.join(specification.names)}."
-            )
-    if specification.fixed.get("sigma2", 1) <= 0:
-        raise ValueError("fixed['sigma2'] must be positive. Leave it out to have it estimated.")
+    check_fixed_names(specification.fixed, specification.names)
     return specification
 
 
@@ -169,16 +156,6 @@ def _entries(name: str, value: Any, shape: str, lengths: tuple[int, ...]) -> lis
     if len(value) not in lengths:
         raise ValueError(f"{name} must be {shape}, but has the entries {tuple(value)!r}.")
     return list(value)
-
-
-def _lags(name: str, value: Any) -> Lags:
-    if isinstance(value, str) or not isinstance(value, Sequence | np.ndarray):
-        return tuple(range(1, check_integer(name, value, 0, MAX_ORDER) + 1))
-    check_integer(f"{name} lists lags, whose number", len(value), 0, MAX_ORDER)
-    lags = sorted(check_integer(f"{name} lists lags, and each", lag, 1, MAX_LAG) for lag in value)
-    if len(set(lags)) < len(lags):
-        raise ValueError(f"{name} lists a lag twice: {list(value)}. Name each lag once, as [1, 3].")
-    return tuple(lags)
 
 
 def _constants(constant: Any, n_differences: int) -> tuple[str, ...]:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import functools
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -13,12 +13,13 @@ from tsestimators._arguments import (
     check_choice,
     check_integer,
     check_probabilities,
+    check_probability,
     check_random_state,
 )
 from tsestimators._extras import import_extra
 from tsestimators._limits import MAX_PATHS
 from tsestimators.base._fitted import FittedPanel
-from tsestimators.base._prediction import Spread, predict_paths, predict_spread
+from tsestimators.base._prediction import Spread, predict_means, predict_paths, predict_spread
 from tsestimators.base._request import Horizon, Request
 from tsestimators.base._results import ResultsMixin
 from tsestimators.base._shocks import ERRORS
@@ -109,6 +110,57 @@ class DistributionsMixin(ResultsMixin):
             columns,
         )
         return distributions.Empirical(quantiles, index=index, columns=columns)
+
+    def predict_scenarios(
+        self, fh: Any = None, scenarios: Mapping[Any, Any] | None = None, *,
+        coverage: float | None = None,
+    ) -> pd.DataFrame:  # fmt: skip
+        """Return the forecasts for several named paths of the regressors, side by side.
+
+        Parameters
+        ----------
+        fh
+            As in `predict`.
+        scenarios : dict
+            By name, an X as `predict` takes it.
+        coverage : float, optional
+            The probability of central intervals, if they are wanted.
+
+        Returns
+        -------
+        DataFrame
+            A column per scenario. If y has several columns, they form a second level. With
+            `coverage`, a last level has "forecast", "lower" and "upper".
+        """
+        if not self._results().regressors:
+            raise ValueError("Scenarios vary X, but the model has no regressors. Fit it with X.")
+        if not (isinstance(scenarios, Mapping) and scenarios):
+            raise ValueError(
+                "scenarios must be a dict of future regressors by name, such as "
+                f"{{'low': X_low, 'high': X_high}}, but is of type {type(scenarios).__name__}."
+            )
+        tails = [] if coverage is None else _tails([check_probability("coverage", coverage)])
+        frames = {}
+        for name, X in scenarios.items():
+            try:
+                frames[name] = self._scenario(fh, X, tails)
+            except ValueError as error:
+                raise ValueError(f"In scenario {name!r}: {error}") from None
+        table = pd.concat(frames, axis=1, names=["scenario"])
+        unused = [1] * (len(self._fitted.layout.columns) == 1) + [2] * (coverage is None)
+        return table.droplevel(unused, axis=1)
+
+    def _scenario(self, fh: Any, X: Any, tails: list[float]) -> pd.DataFrame:
+        fitted, request = self._request(fh, X)
+        if tails:
+            spread = predict_spread(fitted, request, np.array(tails), self._runner)
+            values = np.dstack([spread.means, spread.quantiles])
+        else:
+            values = predict_means(fitted, request, self._runner)
+        kinds = ("forecast", "lower", "upper")[: 1 + len(tails)]
+        names = _product(tuple(request.layout.columns), kinds).copy()
+        index = request.layout.index(request.rows)
+        return pd.DataFrame(values.reshape(len(index), -1), index, names)
 
     def simulate(
         self, fh: Any = None, X: Any = None, n_paths: int = 1000, errors: str = "model",

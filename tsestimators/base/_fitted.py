@@ -7,7 +7,7 @@ nothing.
 from __future__ import annotations
 
 import warnings
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -15,13 +15,13 @@ import numpy as np
 import pandas as pd
 from sklearn.exceptions import ConvergenceWarning, FitFailedWarning
 
-from tsestimators._limits import MAX_MAGNITUDE
+from tsestimators._limits import MAX_HORIZON, MAX_MAGNITUDE
 from tsestimators.base._failed import FailedModel
 from tsestimators.base._known import KnownData
 from tsestimators.base._model import Filtered, FittedModel, Method, SeriesError
 from tsestimators.base._parallel import Runner, map_models
 from tsestimators.base._persistence import saved
-from tsestimators.numerics import Floats
+from tsestimators.numerics import Floats, Integers
 from tsestimators.series import History, Layout, Panel
 from tsestimators.series._errors import TimeError, describe
 from tsestimators.series._layout import Rows, find_layout
@@ -34,7 +34,7 @@ MethodMaker = Callable[[int | None, tuple[str, ...]], Method]
 
 
 class FallbackWarning(UserWarning):
-    """An automatic forecaster gave a series a simpler model than was asked for."""
+    """A series got a simpler model than was asked for."""
 
 
 @saved
@@ -81,14 +81,23 @@ class FittedPanel(KnownData):
             )
         return self.cache["covariances"]
 
-    def matched_regressors(self, X: Table | None) -> Table:
-        """Return X with the columns used in fit."""
+    def spare_steps(self) -> Integers:
+        """Return, by series and regressor, how many last steps of a horizon do without it."""
+        count = len(self.regressors)
+        rows = [
+            (MAX_HORIZON,) * count if isinstance(m, FailedModel) else m.spare_steps or (0,) * count
+            for m in self.models
+        ]
+        return np.reshape(rows, (self.layout.n_series, -1, count)).min(axis=1)
+
+    def matched_regressors(self, X: Table | None, optional: Sequence[str] = ()) -> Table:
+        """Return X with the columns used in fit; optional ones that it lacks are NaN."""
         if X is None:
             raise ValueError(
                 f"The model was fitted with the regressors {list(self.regressors)}. "
                 "Pass X with their values at the new times."
             )
-        return match_columns(X, self.regressors, self.regressors_have_names)
+        return match_columns(X, self.regressors, self.regressors_have_names, optional)
 
     def require_no_gaps(self, rows: Rows, name: str) -> None:
         """Refuse times that the data seen so far pass over."""

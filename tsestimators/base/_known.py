@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, field
-from typing import Any
+from dataclasses import dataclass, field, replace
+from typing import Any, Self
 
 import numpy as np
 import pandas as pd
@@ -34,6 +34,11 @@ class KnownData:
         if "data" not in self.cache:
             self.cache["data"] = self.history.merged()
         return self.cache["data"]
+
+    def appended(self, layout: Layout, new: Panel) -> Self:
+        """Return the value with more data in its history."""
+        stops = np.where(new.lengths, np.maximum(new.stops, self.stops), self.stops)
+        return replace(self, layout=layout, history=self.history.appended(new), stops=stops)
 
     def require_no_earlier(self, layout: Layout, rows: Rows, name: str) -> None:
         """Refuse times before a series begins."""

@@ -114,6 +114,21 @@ class FittedModel(ABC):
         return ()
 
     @property
+    def spare_steps(self) -> tuple[int, ...] | None:
+        """By regressor, how many last steps of a horizon do without it; None if none do."""
+        return None
+
+    @property
+    def residual_df(self) -> int | None:
+        """The degrees of freedom of the estimates' t values; None if they count as normal."""
+        return None
+
+    @property
+    def plain(self) -> FittedModel:
+        """The model itself, or the chosen one that an automatic forecaster wraps."""
+        return self
+
+    @property
     @abstractmethod
     def parameters(self) -> Floats:
         """The estimated and the fixed parameters, in the caller's units."""

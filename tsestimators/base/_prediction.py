@@ -77,16 +77,16 @@ def _evaluate(
         known = np.reshape([isinstance(model, FailedModel) for model in fitted.models], (-1, width))
         unusable &= ~known[request.rows.series]
     if (failed := is_future & unusable.any(axis=1)).any():
-        raise _failure(request, int(failed.argmax()))
+        raise _failure(fitted, request, int(failed.argmax()))
     return table
 
 
-def _failure(request: Request, row: int) -> ValueError:
+def _failure(fitted: FittedPanel, request: Request, row: int) -> ValueError:
     layout, series, step = request.layout, request.rows.series[row], request.rows.steps[row]
-    X = request.only(series).regressors
-    lacking: Any = (
-        [] if X is None else np.flatnonzero(np.isnan(X[: request.ahead[row]]).any(axis=1))
-    )
+    X, lacking = request.only(series).regressors, np.empty(0, dtype=int)
+    if X is not None:
+        is_needed = np.arange(len(X))[:, None] < request.ahead[row] - fitted.spare_steps()[series]
+        lacking = np.flatnonzero((np.isnan(X) & is_needed).any(axis=1))
     if len(lacking):
         time = layout.describe(series, step - request.ahead[row] + 1 + lacking[-1])
         return ValueError(

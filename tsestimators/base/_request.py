@@ -12,6 +12,7 @@ from sktime.forecasting.base import ForecastingHorizon
 
 from tsestimators._limits import MAX_HORIZON
 from tsestimators.base._fitted import FittedPanel
+from tsestimators.base._known import KnownData
 from tsestimators.base._persistence import saved
 from tsestimators.numerics import Floats, Integers
 from tsestimators.series import Layout
@@ -88,19 +89,25 @@ def request_horizon(fitted: FittedPanel, fh: Horizon, X: Table | None) -> Reques
     layout = fitted.layout
     if X is not None and X.has_times and layout.has_times:
         layout = layout.including(X.index, "X", observed=False)
+    layout, rows = locate_horizon(fitted, layout, fh)
+    return request_rows(fitted, layout, rows, X, "fh")
+
+
+def locate_horizon(known: KnownData, layout: Layout, fh: Horizon) -> tuple[Layout, Rows]:
+    """Return the layout that includes a horizon, and its rows for every series."""
     values = fh.values
     series = np.repeat(np.arange(layout.n_series), len(values))
     entries = np.tile(np.arange(len(values)), layout.n_series)
     if fh.is_relative and values.dtype.kind in "iu":
         _require_within_limit(int(values[-1]))
-        rows = Rows(series, fitted.stops[series] - 1 + values.to_numpy(dtype=np.int64)[entries])
+        rows = Rows(series, known.stops[series] - 1 + values.to_numpy(dtype=np.int64)[entries])
     elif fh.is_relative:
-        cutoffs = layout.index(Rows(series, fitted.stops[series] - 1)).get_level_values(-1)
+        cutoffs = layout.index(Rows(series, known.stops[series] - 1)).get_level_values(-1)
         rows = layout.locate(series, cutoffs + values[entries], "fh")
     else:
         layout = layout.including(values, "fh", observed=False)
         rows = layout.locate(series, values[entries], "fh")
-    return request_rows(fitted, layout, rows, X, "fh")
+    return layout, rows
 
 
 def request_rows(
@@ -113,12 +120,20 @@ def request_rows(
     horizons = np.where(np.diff(bounds) > 0, np.maximum(ahead[bounds[1:] - 1], 0), 0)
     _require_within_limit(int(horizons.max()))
     request = Request(layout, rows, ahead, bounds, horizons, None)
-    if not fitted.regressors or (X is None and not horizons.any()):
+    if not fitted.regressors:
         return request
-    return request._replace(regressors=_future(fitted, request, fitted.matched_regressors(X)))
+    reach = horizons[:, None] - fitted.spare_steps()
+    optional = [
+        name for name, last in zip(fitted.regressors, reach.max(axis=0), strict=True) if last <= 0
+    ]
+    if X is None and (reach <= 0).all():
+        return request._replace(regressors=np.full((horizons.sum(), len(optional)), np.nan))
+    future = _future(fitted, request, fitted.matched_regressors(X, optional), reach)
+    return request._replace(regressors=future)
 
 
-def _future(fitted: FittedPanel, request: Request, X: Table) -> Floats:
+def _future(fitted: FittedPanel, request: Request, X: Table, reach: Integers) -> Floats:
+    """Return the future regressors; `reach` has the last step needed, by series and column."""
     layout, horizons, is_future = request.layout, request.horizons, request.ahead > 0
     series = np.repeat(np.arange(layout.n_series), horizons)
     firsts = np.cumsum(horizons) - horizons
@@ -144,7 +159,8 @@ def _future(fitted: FittedPanel, request: Request, X: Table) -> Floats:
         rows = np.where(needed, np.cumsum(needed) - 1, -1)
     else:
         rows = np.arange(len(series))
-    return take_rows(X, rows, needed)
+    ahead = np.arange(1, len(series) + 1) - firsts[series]
+    return take_rows(X, rows, needed[:, None] & (ahead[:, None] <= reach[series]))
 
 
 def _require_same_past(fitted: FittedPanel, layout: Layout, past: Rows, X: Table) -> None:

@@ -134,6 +134,11 @@ class ResultsMixin:
         return self._per_model(lambda model: model.converged, "converged", False)
 
     @property
+    def fallback_(self) -> str | pd.Series:
+        """Why a series got a simpler model than was asked for; empty if it did not."""
+        return self._per_model(lambda model: " ".join(model.fallbacks), "fallback")
+
+    @property
     def failures_(self) -> pd.Series:
         """The error of each series that failed under on_error="warn"; empty if none did."""
         fitted = self._results()
@@ -196,6 +201,17 @@ class ResultsMixin:
             raise ValueError(f"This series has no model. {model.message}")
         return model
 
+    def _training_of(self, number: int) -> tuple[Floats, Floats | None]:
+        """Return the data that a model was estimated from."""
+        fitted = self._results()
+        return fitted.training.series(*divmod(number, len(fitted.layout.columns)))
+
+    def _times_of(self, number: int, count: int) -> pd.Index:
+        """Return the times of a model's first steps."""
+        fitted = self._results()
+        series = number // len(fitted.layout.columns)
+        return fitted.layout.times_of(series, fitted.training.starts[series] + np.arange(count))
+
     def _one_model(self, number: int) -> tuple[FittedModel, pd.Series, pd.Series]:
         """Return a model, its data and its standardised residuals, on consecutive steps."""
         fitted = self._results()
@@ -203,7 +219,7 @@ class ResultsMixin:
         series, column = divmod(number, len(fitted.layout.columns))
         y, X = data.series(series, column)
         filtered, _ = model.refilter(y, X)
-        times = fitted.layout.times_of(series, data.starts[series] + np.arange(len(y)))
+        times = self._times_of(number, len(y))
         name = fitted.layout.columns[column] if fitted.layout.has_names else None
         residuals = standardize(y - filtered.means, filtered.variances)
         return model, pd.Series(y, times, name=name), pd.Series(residuals, times)
@@ -231,9 +247,14 @@ class ResultsMixin:
         self._model_of(series)
         number = self._choose(series)
         model, y, residuals = self._one_model(number)
-        training = fitted.training.series(*divmod(number, len(fitted.layout.columns)))
         y = y if series is None else y.rename(series)
-        return summarize_model(model, model.covariance(*training), y, residuals.to_numpy())
+        covariance = model.covariance(*self._training_of(number))
+        tables = self._own_tables(series)
+        return summarize_model(model, covariance, y, residuals.to_numpy(), tables)
+
+    def _own_tables(self, series: Any) -> dict[str, pd.DataFrame]:
+        """Return what a method adds to the summary of one series, by heading."""
+        return {}
 
     def plot_diagnostics(
         self, *, series: Any = None, axes: Sequence[Axes] | None = None

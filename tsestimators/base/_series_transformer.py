@@ -117,6 +117,4 @@ class SeriesTransformer(Transformer):
         if update_params and self._refits_on_update:
             self._fit_panel(layout, merge([fitted.data(), new]))
         else:
-            stops = np.where(new.lengths, np.maximum(new.stops, fitted.stops), fitted.stops)
-            history = fitted.history.appended(new)
-            self._fitted = replace(fitted, layout=layout, history=history, stops=stops)
+            self._fitted = fitted.appended(layout, new)

@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 import pandas as pd
-from scipy.special import ndtr
+from scipy.special import ndtr, stdtr
 
 from tsestimators.base._model import FittedModel
 from tsestimators.diagnostics._battery import check_residuals
@@ -16,7 +16,7 @@ from tsestimators.numerics import Floats
 from tsestimators.numerics._criteria import CRITERIA
 from tsestimators.series._errors import describe
 
-_FORMATS = {"z": "{:.2f}".format, "p-value": "{:.4f}".format, "statistic": "{:.2f}".format}
+_FORMATS = dict.fromkeys(["z", "t", "statistic"], "{:.2f}".format) | {"p-value": "{:.4f}".format}
 
 
 @dataclass(frozen=True, repr=False)
@@ -70,18 +70,30 @@ def summarize_panel(title: str, params: pd.DataFrame, criteria: list[pd.Series])
     )
 
 
+def significance(model: FittedModel, covariance: Floats) -> tuple[Floats, Floats]:
+    """Return each estimate over its standard error, and the two-sided p-value."""
+    errors = np.sqrt(covariance.diagonal())
+    is_tested = (np.array(model.parameter_names) != "sigma2") & (errors > 0)
+    ratios = model.parameters / np.where(is_tested, errors, np.nan)
+    df, tail = model.residual_df, -np.abs(ratios)
+    return ratios, 2 * (ndtr(tail) if df is None else stdtr(df, tail))
+
+
 def summarize_model(
-    model: FittedModel, covariance: Floats, y: pd.Series, residuals: Floats
-) -> Summary:
+    model: FittedModel, covariance: Floats, y: pd.Series, residuals: Floats,
+    own_tables: dict[str, pd.DataFrame],
+) -> Summary:  # fmt: skip
     """Return the full account of one model, given its standardised residuals."""
     names, errors = list(model.parameter_names), np.sqrt(covariance.diagonal())
-    z = model.parameters / np.where(np.array(names) == "sigma2", np.nan, errors)
-    coefficients = {"estimate": model.parameters, "std. error": errors, "z": z}
+    ratios, pvalues = significance(model, covariance)
+    label = "z" if model.residual_df is None else "t"
+    coefficients = {"estimate": model.parameters, "std. error": errors, label: ratios}
     counts = model.loglik, model.n_estimated, model.n_observed
     fit = {"observations": model.n_observed, "log-likelihood": model.loglik}
     tables = {
-        "Coefficients": pd.DataFrame({**coefficients, "p-value": 2 * ndtr(-np.abs(z))}, names),
+        "Coefficients": pd.DataFrame({**coefficients, "p-value": pvalues}, names),
         "Fit": pd.DataFrame([fit | {name: rule(*counts) for name, rule in CRITERIA.items()}]),
+        **own_tables,
     }
 
     notes = list(model.fallbacks)

@@ -11,7 +11,7 @@ from scipy.special import chdtrc
 from tsestimators._arguments import check_choice, check_integer
 from tsestimators.diagnostics._correlograms import autocorrelations
 from tsestimators.numerics import Floats
-from tsestimators.numerics._correlation import lagged_products
+from tsestimators.numerics._correlation import corner_determinant, lagged_products
 from tsestimators.numerics._regression import lagged_terms
 from tsestimators.series._single import Single, read_single
 
@@ -60,12 +60,7 @@ def corner_table(x: Any, max_p: int = 5, max_q: int = 5) -> pd.DataFrame:
     """
     series, max_p, max_q = _read(x, max_p, max_q)
     correlations = autocorrelations(series, max_p + max_q + 1)
-
-    def determinant(p: int, q: int) -> float:
-        lags = q + 1 + np.subtract.outer(np.arange(p + 1), np.arange(p + 1))
-        return float(np.linalg.det(correlations[np.abs(lags)]))
-
-    return _table(determinant, max_p, max_q)
+    return _table(lambda p, q: corner_determinant(correlations, q + 1, p + 1, True), max_p, max_q)
 
 
 def scan_table(x: Any, max_p: int = 5, max_q: int = 5, *, output: str = "pvalue") -> pd.DataFrame:

@@ -81,8 +81,9 @@ class AutoForecaster(AutomaticForecaster):
         self.progress = progress
         super().__init__()
 
-    def _search(self, regressors: tuple[str, ...]) -> Combination:
-        return Combination(AutoETS()._search(regressors), AutoARIMA()._search(regressors))
+    def _search(self, index_period: int | None, regressors: tuple[str, ...]) -> Combination:
+        members = AutoETS(), AutoARIMA()
+        return Combination(*(member._search(index_period, regressors) for member in members))
 
     @classmethod
     def get_test_params(cls, parameter_set: str = "default") -> list[dict[str, Any]]:

@@ -96,9 +96,11 @@ def _candidate(
 ) -> OnArrays | ThroughSktime:
     if not (isinstance(forecaster, Forecaster) and points_only):
         return ThroughSktime(forecaster, arguments)
-    twin = copy.copy(forecaster)  # sktime's clone and set_params cost more than a small fit
-    for name, value in arguments.items():
-        setattr(twin, name, value)
+    if any("__" in name for name in arguments):
+        twin = with_arguments(forecaster, arguments)
+    else:
+        twin = copy.copy(forecaster)  # sktime's clone and set_params cost more than a small fit
+        twin.__dict__.update(arguments)
     methods: dict[int | None, Method | str] = {}
     for period in {calendar.period for calendar in problem.layout.calendars}:
         try:

@@ -170,7 +170,7 @@ class RollingGridSearch(DelegatingForecaster):
             raise ValueError("param_grid is empty. Pass values such as {'alpha': [0.1, 0.5]}.")
         known = self.forecaster.get_params(deep=False)
         if isinstance(self.forecaster, Forecaster):  # a pipeline's names depend on its steps
-            for name in {name for arguments in grid for name in arguments} - set(known):
+            for name in {name.partition("__")[0] for own in grid for name in own} - set(known):
                 raise ValueError(
                     f"param_grid names {name!r}, which {type(self.forecaster).__name__} does not "
                     f"take. Its arguments are {', '.join(known)}."

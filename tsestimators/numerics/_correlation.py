@@ -38,3 +38,9 @@ def standardized_correlations(
     products, pairs = observed_products(x, max_lag, y)
     divisors = np.where(pairs > 0, pairs + np.arange(max_lag + 1), np.nan)
     return np.clip(products / divisors, -1, 1), divisors
+
+
+def corner_determinant(values: Floats, lag: int, size: int, symmetric: bool) -> float:
+    """Return the determinant of values[lag + i - j]; negative lags are mirrored, or else 0."""
+    lags = lag + np.subtract.outer(np.arange(size), np.arange(size))
+    return float(np.linalg.det(values[np.abs(lags)] * (symmetric | (lags >= 0))))

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from tsestimators.numerics import Floats
+from tsestimators.numerics._polynomials import divide
 
 
 def difference_polynomial(lags: Sequence[int], rhos: Sequence[float] | None = None) -> Floats:
@@ -19,3 +20,15 @@ def difference_polynomial(lags: Sequence[int], rhos: Sequence[float] | None = No
 def frequency_response(polynomial: Floats, frequencies: Floats) -> np.ndarray:
     """Return the polynomial at B = exp(-2 pi i f), for frequencies f in cycles per step."""
     return np.polynomial.polynomial.polyval(np.exp(-2j * np.pi * frequencies), polynomial + 0j)
+
+
+def rational_filter(x: Floats, numerator: Floats, denominator: Floats) -> Floats:
+    """Return numerator(B) / denominator(B) applied to x, which is 0 before it begins."""
+    return divide(np.convolve(x, numerator)[: len(x)], -denominator[1:]) if len(x) else x
+
+
+def impulse_response(numerator: Floats, denominator: Floats, steps: int, delay: int = 0) -> Floats:
+    """Return the first terms of the power series of B^delay numerator(B) / denominator(B)."""
+    start = np.zeros(steps)
+    start[delay : delay + len(numerator)] = numerator[: max(steps - delay, 0)]
+    return divide(start, -denominator[1:])

@@ -1,7 +1,9 @@
 # cython: language_level=3, boundscheck=False, wraparound=False, cdivision=True
-"""Least squares by modified Gram-Schmidt, for a few long columns."""
+"""Least squares for a few long columns: by modified Gram-Schmidt, and row by row."""
 
 import numpy as np
+
+from libc.math cimport NAN, fabs, hypot
 
 
 cdef double regress_last(
@@ -50,3 +52,39 @@ def regress(columns):
                 &flat_coefficients[i * k],
             )
     return coefficients[..., : count - 1], triangle
+
+
+def recursive_residuals(const double[:, :] rows):
+    """Return the standardised errors of predicting each row's last entry from the rows before.
+
+    Their squares sum to those of the least-squares residuals so far. A row that is the first to
+    identify some coefficient has no such error, and gets NaN. It works by Givens rotations.
+    """
+    cdef Py_ssize_t t, i, j, n = rows.shape[0], k = rows.shape[1] - 1
+    if k < 0:
+        raise ValueError("The rows need a response.")
+    result = np.empty(n)
+    cdef double[::1] out = result, row = np.empty(k + 1), sizes = np.zeros(k + 1)
+    cdef double[:, ::1] triangle = np.zeros((k + 1, k + 1))
+    cdef double length, cosine, sine, kept
+    cdef bint identifies
+    with nogil:
+        for t in range(n):
+            for j in range(k + 1):
+                row[j] = rows[t, j]
+                sizes[j] = max(sizes[j], fabs(row[j]))
+            identifies = False
+            for i in range(k):
+                if row[i] == 0 or (triangle[i, i] == 0 and fabs(row[i]) <= 1e-11 * sizes[i]):
+                    continue
+                identifies = triangle[i, i] == 0
+                length = hypot(triangle[i, i], row[i])
+                cosine, sine = triangle[i, i] / length, row[i] / length
+                for j in range(i, k + 1):
+                    kept = triangle[i, j]
+                    triangle[i, j] = cosine * kept + sine * row[j]
+                    row[j] = cosine * row[j] - sine * kept
+                if identifies:
+                    break
+            out[t] = NAN if identifies else row[k]
+    return result

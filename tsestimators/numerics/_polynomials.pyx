@@ -140,3 +140,23 @@ def partial_autocorrelations(const double[::1] correlations):
             unexplained *= (1 - partials[k]) * (1 + partials[k])
             k += 1
     return result[:k]
+
+
+def divide(const double[::1] x, const double[::1] ar, const double[::1] past=None):
+    """Return w with w[t] = x[t] + ar[0] w[t - 1] + ..., after `past` or else after zeros."""
+    cdef Py_ssize_t t, i, n = x.shape[0], p = ar.shape[0]
+    if past is not None and past.shape[0] != p:
+        raise ValueError("The recursion needs one past value per coefficient.")
+    result = np.zeros(p + n + 1)
+    cdef double[::1] w = result
+    cdef const Py_ssize_t[::1] lags = np.flatnonzero(ar) + 1
+    cdef double value
+    if past is not None:
+        w[:p] = past
+    with nogil:
+        for t in range(p, p + n):
+            value = x[t - p]
+            for i in range(lags.shape[0]):
+                value += ar[lags[i] - 1] * w[t - lags[i]]
+            w[t] = 0 if fabs(value) < 1e-290 else value  # subnormal numbers are slow
+    return result[p : p + n]

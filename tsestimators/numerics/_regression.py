@@ -28,6 +28,13 @@ def lagged_terms(x: Floats, lags: Sequence[int], first: int) -> list[Floats]:
     return [x[..., first - lag : x.shape[-1] - lag] for lag in lags]
 
 
+def wave_terms(frequencies: Floats, steps: np.ndarray) -> Floats:
+    """Return the cosine and the sine of each frequency in turn; the sine of 1/2 is exactly 0."""
+    angles = 2 * np.pi * np.outer(frequencies, steps)
+    sines = np.sin(angles) * (frequencies != 0.5)[:, None]
+    return np.stack([np.cos(angles), sines], axis=1).reshape(2 * len(frequencies), len(steps))
+
+
 class Regression:
     """The regression of a response on regressors, each broadcast to its shape."""
 

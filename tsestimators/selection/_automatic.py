@@ -145,6 +145,14 @@ class AutomaticModel(FittedModel):
         return self.fallback_notes
 
     @property
+    def spare_steps(self) -> tuple[int, ...] | None:
+        return self.inner.spare_steps
+
+    @property
+    def plain(self) -> FittedModel:
+        return self.inner
+
+    @property
     def parameter_names(self) -> tuple[str, ...]:
         return self.inner.parameter_names
 

@@ -146,10 +146,11 @@ class Scoreboard:
             note = _NO_CANDIDATE.format(statistics.mode(self.reasons.values() or [TOO_SHORT]))
             self.scores.setdefault(simplest, math.nan)
             self.reasons.pop(simplest, None)
-            return Choice(fallback(), self._record(simplest), (note,))
-        return Choice(self.models[key], self._record(key))
+            return Choice(fallback(), self.record(simplest), (note,))
+        return Choice(self.models[key], self.record(key))
 
-    def _record(self, chosen: Key) -> Candidates:
+    def record(self, chosen: Key) -> Candidates:
+        """Return all candidates so far, with the one that is taken."""
         keys = list(self.scores)
         reasons = tuple(self.reasons.get(key, "") for key in keys)
         scores = np.array(list(self.scores.values()))

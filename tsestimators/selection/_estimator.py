@@ -8,8 +8,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from tsestimators._arguments import check_flag, check_integer, check_number, check_numbers
-from tsestimators._limits import MAX_ORDER, MAX_PERIOD
+from tsestimators._arguments import check_flag, check_integer, check_number, check_periods
+from tsestimators._limits import MAX_ORDER
 from tsestimators.base import Forecaster
 from tsestimators.selection._automatic import AutomaticMethod, AutomaticModel
 from tsestimators.selection._choice import Search
@@ -24,15 +24,11 @@ class AutomaticForecaster(Forecaster):
     box_cox: bool | float
     bias_adjust: bool
 
-    def _search(self, regressors: tuple[str, ...]) -> Search:
+    def _search(self, index_period: int | None, regressors: tuple[str, ...]) -> Search:
         """Check the subclass's own arguments and return the search that they describe."""
         raise NotImplementedError
 
     def _method(self, index_period: int | None, regressors: tuple[str, ...]) -> AutomaticMethod:
-        given = index_period or 1 if self.sp is None else self.sp
-        periods = set(check_numbers("sp", given, 1, MAX_PERIOD).tolist()) - {1}
-        if any(period < 2 for period in periods):
-            raise ValueError(f"A season takes at least 2 steps, but sp is {self.sp!r}.")
         power: float | None
         if isinstance(self.box_cox, bool | np.bool_):
             power = math.nan if self.box_cox else None
@@ -40,8 +36,8 @@ class AutomaticForecaster(Forecaster):
             power = check_number("box_cox, unless True or False,", self.box_cox, 0, 2)
             power = round(power, 5)  # a power next to 0 would leave the values no digits
         return AutomaticMethod(
-            self._search(regressors),
-            tuple(sorted(periods)) or (1.0,),
+            self._search(index_period, regressors),
+            check_periods(self.sp, index_period) or (1.0,),
             check_integer("max_harmonics", self.max_harmonics, 0, MAX_ORDER),
             power,
             check_flag("bias_adjust", self.bias_adjust),
@@ -51,11 +47,6 @@ class AutomaticForecaster(Forecaster):
     def model_(self) -> str | pd.Series:
         """The chosen model in the usual notation, with any waves and transform."""
         return self._per_model(lambda model: model.title, "model")
-
-    @property
-    def fallback_(self) -> str | pd.Series:
-        """Why a series got a simpler model than was asked for; empty if it did not."""
-        return self._per_model(lambda model: " ".join(model.fallbacks), "fallback")
 
     @property
     def box_cox_(self) -> float | pd.Series:

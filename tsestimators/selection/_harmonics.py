@@ -9,7 +9,7 @@ import numpy as np
 
 from tsestimators.base._persistence import saved
 from tsestimators.numerics import Floats
-from tsestimators.numerics._regression import Regression, lagged_terms, polynomial_terms
+from tsestimators.numerics._regression import Regression, lagged_terms, polynomial_terms, wave_terms
 
 _AR_ORDER = 3  # of the noise while the waves are chosen and estimated
 
@@ -25,13 +25,7 @@ class Harmonics:
 
     def values(self, first: int, steps: int) -> Floats:
         """Return the pattern at consecutive steps."""
-        return self.coefficients @ _waves(self.frequencies, np.arange(first, first + steps))
-
-
-def _waves(frequencies: Floats, steps: np.ndarray) -> Floats:
-    angles = 2 * np.pi * np.outer(frequencies, steps)
-    sines = np.sin(angles) * (frequencies != 0.5)[:, None]
-    return np.stack([np.cos(angles), sines], axis=1).reshape(-1, len(steps))
+        return self.coefficients @ wave_terms(self.frequencies, np.arange(first, first + steps))
 
 
 def _regress(response: Floats, regressors: list[Floats]) -> Regression:
@@ -53,12 +47,12 @@ def fit_harmonics(
         return Harmonics(counts, frequencies, np.empty(0))
     z, steps = (y - np.nanmean(y)) / scale, np.arange(n)
     taken = np.arange(1, own_period // 2 + 1) / own_period
-    others = [*polynomial_terms(n, 1), *_waves(taken, steps), *([] if X is None else X.T)]
+    others = [*polynomial_terms(n, 1), *wave_terms(taken, steps), *([] if X is None else X.T)]
     response, *own_lags = lagged_terms(z, range(_AR_ORDER + 1), _AR_ORDER)
     n_rows = int(np.count_nonzero(~np.isnan(response + sum(own_lags))))
 
     def regression(waves: Floats) -> Regression:
-        terms = [term[_AR_ORDER:] for term in (*others, *_waves(waves, steps))]
+        terms = [term[_AR_ORDER:] for term in (*others, *wave_terms(waves, steps))]
         fit = _regress(response, own_lags + terms)
         # The lags would take an exact wave for an autoregression.
         return fit if fit.squares > 1e-20 * fit.n else _regress(response, terms)
@@ -80,7 +74,7 @@ def fit_harmonics(
         return Harmonics(counts, frequencies, np.empty(0))
 
     # The noise's coefficients come from the residuals: an exact wave is an autoregression itself.
-    terms = np.array([*others, *_waves(frequencies, steps), z])
+    terms = np.array([*others, *wave_terms(frequencies, steps), z])
     rest = z - _regress(z, list(terms[:-1])).coefficients @ terms[:-1]
     if math.sqrt(np.nanmean(rest**2)) > 1e-9:
         current, *earlier = lagged_terms(rest, range(_AR_ORDER + 1), _AR_ORDER)

@@ -181,7 +181,7 @@ class ListedCalendar:
     def locate(self, times: pd.Index, name: str) -> Integers:
         """Return the steps at which the times lie; all earlier times count as step -1."""
         dates = self._as_dates(times, name)
-        known = self._through(dates.max()) if len(dates) else self.dates
+        known = self.through(dates.max()) if len(dates) else self.dates
         steps = known.searchsorted(dates, side="right").astype(np.int64) - 1
         off = (steps >= 0) & (known[steps] != dates)
         if off.any():
@@ -204,7 +204,7 @@ class ListedCalendar:
         later = later[later > self.dates[-1]]
         if len(later) == 0:
             return self
-        weekdays = self._through(later[-1])[len(self.dates) :]
+        weekdays = self.through(later[-1])[len(self.dates) :]
         places = weekdays.get_indexer(later)
         if (places < 0).any():
             return self  # `locate` names the date
@@ -230,7 +230,8 @@ class ListedCalendar:
             return dates[steps].to_period("D")
         return _with_freq(dates[steps], self.offset)
 
-    def _through(self, last: pd.Timestamp) -> pd.DatetimeIndex:
+    def through(self, last: pd.Timestamp) -> pd.DatetimeIndex:
+        """Return the known dates, and those that follow up to the given one."""
         return self._followed_by(end=last) if last > self.dates[-1] else self.dates
 
     def _followed_by(self, **until: Any) -> pd.DatetimeIndex:

@@ -1,5 +1,7 @@
 """Matching the columns and rows of X with those that a model needs."""
 
+from collections.abc import Sequence
+
 import numpy as np
 import pandas as pd
 
@@ -17,8 +19,10 @@ def column_names(table: Table) -> tuple[str, ...]:
     return tuple(f"x{j}" for j in range(len(table.columns)))
 
 
-def match_columns(table: Table, names: tuple[str, ...], by_name: bool) -> Table:
-    """Return the table with the training columns in their order."""
+def match_columns(
+    table: Table, names: tuple[str, ...], by_name: bool, optional: Sequence[str] = ()
+) -> Table:
+    """Return the table with the training columns in their order; absent optional ones are NaN."""
     given = column_names(table)
     if not (by_name and table.has_names):
         if len(given) != len(names):
@@ -27,12 +31,16 @@ def match_columns(table: Table, names: tuple[str, ...], by_name: bool) -> Table:
                 "Pass the same columns, with one row per time."
             )
         return table
-    faults = [f"lacks the column {name!r}" for name in names if name not in given]
+    faults = [f"lacks the column {name!r}" for name in names if name not in (*given, *optional)]
     faults += [f"has the unknown column {name!r}" for name in given if name not in names]
     if faults:
         raise ValueError(
             f"{table.name} {' and '.join(faults)}. Pass the columns used in fit: {list(names)}."
         )
+    if absent := [name for name in optional if name not in given]:
+        values = np.pad(table.values, ((0, 0), (0, len(absent))), constant_values=np.nan)
+        table = table._replace(values=values, columns=pd.Index([*table.columns, *absent]))
+        given += tuple(absent)
     order = [given.index(name) for name in names]
     return table._replace(values=table.values[:, order], columns=table.columns[order])
 
@@ -61,10 +69,12 @@ def rows_at(X: Table, wanted: pd.Index) -> Integers:
 
 
 def take_rows(X: Table, rows: Integers, needed: np.ndarray | None = None) -> Floats:
-    """Return the rows of X, with NaN for -1. A NaN inside a needed row is an error."""
+    """Return the rows of X, with NaN for -1. A NaN in a needed row, or cell, is an error."""
     values = np.full((len(rows), len(X.columns)), np.nan)
     values[rows >= 0] = X.values[rows[rows >= 0]]
-    holes = np.isnan(values) & ((rows >= 0) if needed is None else (rows >= 0) & needed)[:, None]
+    holes = np.isnan(values) & (rows >= 0)[:, None]
+    if needed is not None:
+        holes &= needed if needed.ndim == 2 else needed[:, None]
     if holes.any():
         row, column = np.argwhere(holes)[0]
         raise ValueError(

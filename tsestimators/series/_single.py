@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import datetime
 import math
 from typing import Any, NamedTuple
 
@@ -13,9 +12,10 @@ from tsestimators._arguments import check_integer
 from tsestimators.numerics import Floats
 from tsestimators.numerics._regression import ROUNDING
 from tsestimators.series._calendar import conform
-from tsestimators.series._errors import describe
 from tsestimators.series._layout import Layout, find_layout
+from tsestimators.series._named_times import require_place
 from tsestimators.series._panel import assemble
+from tsestimators.series._regressors import beside, column_names
 from tsestimators.series._table import read_table
 
 
@@ -48,22 +48,7 @@ class Single(NamedTuple):
 
     def position(self, time: Any, name: str) -> int:
         """Return the place among the values of a time that the user names."""
-        times = self.times()
-        try:
-            label = time
-            if isinstance(time, str | int | np.integer):  # a year may come as text or as a number
-                label = int(time) if times.dtype.kind == "i" else str(time)
-            elif type(time) is datetime.date:
-                label = pd.Timestamp(time, tz=getattr(times, "tz", None))
-            places = np.arange(len(times))[times.get_loc(label)]
-        except (LookupError, TypeError, ValueError, pd.errors.InvalidIndexError):
-            places = np.empty(0)
-        if np.size(places) != 1:
-            raise ValueError(
-                f"{name} must name one time of {self.name}, from {describe(times[0])} to "
-                f"{describe(times[-1])}, but is {time!r}."
-            )
-        return int(places.item())
+        return require_place(self.times(), time, name, self.name)
 
     def check_lags(self, lags: Any) -> int:
         """Return a largest lag that the series is long enough for."""
@@ -130,6 +115,18 @@ def read_sample(data: Any, name: str = "x") -> Single:
     """Return values that vary, whatever their labels, for a statistic that ignores their order."""
     is_labelled = isinstance(data, pd.Series | pd.DataFrame) and data.index.nlevels == 1
     return read_single(data.reset_index(drop=True) if is_labelled else data, name)
+
+
+def read_with_regressors(y: Any, X: Any) -> tuple[Single, Floats, tuple[str, ...]]:
+    """Return a whole series, the row of X for each of its steps, and the names of the columns."""
+    series, table, regressors = _read(y, "y"), read_table(y, "y"), read_table(X, "X")
+    series.usable()
+    if not len(regressors.columns):
+        raise ValueError("X has no columns. Pass at least one input.")
+    rows = np.full((len(series.values), len(regressors.columns)), np.nan)
+    steps = series.layout.rows_of(table.index, "y", observed=True)[1].steps
+    rows[steps - series.first_step] = beside(regressors, table)
+    return series, rows, column_names(regressors)
 
 
 def read_pair(x: Any, y: Any) -> tuple[Single, Single]:

@@ -122,7 +122,7 @@ class AutoETS(AutomaticForecaster):
         method = super()._method(index_period, regressors)
         return replace(method, periods=(1.0,)) if self.seasonal is None else method
 
-    def _search(self, regressors: tuple[str, ...]) -> FormSearch:
+    def _search(self, index_period: int | None, regressors: tuple[str, ...]) -> FormSearch:
         def kinds(name: str, known: dict[Any, int], automatic: tuple[int, ...]) -> tuple[int, ...]:
             choices = {"auto": automatic} | {word: (kind,) for word, kind in known.items()}
             return check_choice(name, getattr(self, name), choices)

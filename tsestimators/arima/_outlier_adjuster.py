@@ -1,0 +1,149 @@
+"""The transformer that takes outliers out of a series."""
+
+from __future__ import annotations
+
+import functools
+import warnings
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import Any
+
+import pandas as pd
+
+from tsestimators._arguments import check_integer, check_probability
+from tsestimators.arima._argument import plain_method
+from tsestimators.arima._auto import AutoARIMA
+from tsestimators.arima._estimator import ARIMA
+from tsestimators.arima._model import ArimaMethod
+from tsestimators.arima._outlier_search import (
+    DECAY,
+    OutlierMethod,
+    OutlierOrderSearch,
+    check_outliers,
+)
+from tsestimators.arima._outliers import OutlierModel, tabulate_outliers
+from tsestimators.base import FallbackWarning
+from tsestimators.base._model import FittedModel, Method
+from tsestimators.base._series_transformer import Estimate, SeriesTransformer
+from tsestimators.numerics import Floats
+from tsestimators.selection._automatic import AutomaticMethod
+from tsestimators.series import Layout
+
+
+class OutlierAdjuster(SeriesTransformer):
+    """Find outliers and level shifts under an ARIMA model, and take their effects out.
+
+    The search is Chang and Tiao's, with joint re-estimation; docs/outliers.md describes it. It
+    looks at the whole training series, so an adjusted value there depends on later ones. Later
+    data lose what is left of the effects, and `inverse_transform` adds that to forecasts.
+
+    Parameters
+    ----------
+    forecaster : ARIMA or AutoARIMA, optional
+        The model of the series without outliers; by default `AutoARIMA()`.
+    types : True, str or list of str, default=True
+        The kinds to look for, or all: "additive", "level_shift", "temporary_change",
+        "seasonal_pulse" and "innovative"; or AO, LS, TC, SP and IO for short.
+    threshold : float, optional
+        The t value that an outlier must exceed. By default it depends on the length, and is
+        3.5 for 100 values and 4.0 for 1,000, or 13% more for a small effect.
+    decay : float, default=0.7
+        The factor by which a temporary change shrinks from step to step.
+    max_outliers : int, optional
+        The most to accept in one series; by default a tenth of its length, and at most 100.
+    n_jobs : int, optional
+        The number of threads for a panel; -1 uses all cores.
+
+    Attributes
+    ----------
+    outliers_ : DataFrame
+        Each outlier's "time", "type", "effect" and "t_value". For a panel or several columns,
+        the index begins with the series.
+    model_ : str, or Series for a panel
+        The model under which they were found.
+
+    Notes
+    -----
+    Only `fit` searches. `update` keeps the outliers, since a forecaster further down a pipeline
+    holds the series as it was adjusted.
+
+    Examples
+    --------
+    >>> import tsestimators as ts
+    >>> from tsestimators.datasets import load_nile
+    >>> adjuster = ts.OutlierAdjuster().fit(load_nile())
+    >>> adjuster.outliers_.round(1)
+       time         type  effect  t_value
+    0  1899  level_shift  -248.9     -7.6
+    """
+
+    _tags = {"capability:inverse_transform": True}
+    _refits_on_update = False
+
+    def __init__(
+        self,
+        forecaster: ARIMA | AutoARIMA | None = None,
+        *,
+        types: bool | str | Sequence[str] = True,
+        threshold: float | None = None,
+        decay: float = DECAY,
+        max_outliers: int | None = None,
+        n_jobs: int | None = None,
+    ) -> None:
+        self.forecaster = forecaster
+        self.types = types
+        self.threshold = threshold
+        self.decay = decay
+        self.max_outliers = max_outliers
+        self.n_jobs = n_jobs
+        super().__init__()
+
+    def _estimator(self, index_period: int | None) -> Estimate:
+        settings = check_outliers(("types", "threshold"), self.types, self.threshold)
+        if settings is None:
+            raise ValueError("types names no kind of outlier. Pass True for all of them.")
+        settings = replace(settings, decay=check_probability("decay", self.decay))
+        if self.max_outliers is not None:
+            count = check_integer("max_outliers", self.max_outliers, 1, 1000)
+            settings = replace(settings, max_count=count)
+        method = plain_method("forecaster", self.forecaster, index_period)
+        if isinstance(method, AutomaticMethod):
+            method = replace(method, search=OutlierOrderSearch(method.search, settings))
+        elif isinstance(method, ArimaMethod):
+            method = OutlierMethod(method, settings)
+        return functools.partial(_search, method)
+
+    def _review(self, records: list[OutlierModel], layout: Layout) -> None:
+        if full := [number for number, model in enumerate(records) if model.is_full]:
+            message = layout.about(full[0], *records[full[0]].fallbacks)
+            warnings.warn(f"{message} Or raise max_outliers.", FallbackWarning, stacklevel=5)
+
+    def _apply(self, record: OutlierModel, x: Floats) -> Floats:
+        return x - record.total_effect(len(x))
+
+    def _invert(self, record: OutlierModel, known: Floats, output: Floats) -> Floats:
+        return output + record.total_effect(len(output))
+
+    @property
+    def outliers_(self) -> pd.DataFrame:
+        """A row per outlier."""
+        fitted = self._results()
+        return tabulate_outliers(fitted, fitted.records)
+
+    @property
+    def model_(self) -> str | pd.Series:
+        """The model in the usual notation."""
+        fitted = self._results()
+        return fitted.layout.per_model([model.title for model in fitted.records], "model")
+
+    @classmethod
+    def get_test_params(cls, parameter_set: str = "default") -> list[dict[str, Any]]:
+        """Return the settings that sktime's and the package's common checks run."""
+        return [
+            {"forecaster": AutoARIMA(1, max_p=1, max_q=1)},
+            {"forecaster": ARIMA((0, 1, 1)), "types": ["AO", "LS"], "threshold": 2.2},
+        ]
+
+
+def _search(method: Method, x: Floats) -> FittedModel:
+    return method.fit(x, None).plain

@@ -1,0 +1,44 @@
+"""What the forecasters that can search for outliers report about them."""
+
+from typing import Any
+
+import pandas as pd
+
+from tsestimators.arima._outlier_search import OutlierSettings, check_outliers
+from tsestimators.arima._outliers import OutlierModel, tabulate_outliers
+from tsestimators.base._results import ResultsMixin
+
+
+class OutlierResultsMixin(ResultsMixin):
+    """A subclass stores the two arguments below."""
+
+    outliers: Any
+    outlier_threshold: float | None
+
+    def _outlier_settings(self) -> OutlierSettings | None:
+        names = "outliers", "outlier_threshold"
+        settings = check_outliers(names, self.outliers, self.outlier_threshold)
+        if settings is None and self.outlier_threshold is not None:
+            raise ValueError(
+                "outlier_threshold needs a search. Set outliers=True, or leave it out."
+            )
+        return settings
+
+    @property
+    def outliers_(self) -> pd.DataFrame:
+        """Each outlier's "time", "type", "effect" and "t_value"; in a panel, under its series."""
+        fitted = self._results()
+        if "outliers" not in fitted.component_names:
+            raise AttributeError("The fit did not look for outliers. Set outliers=True.")
+        models = [model.plain for model in fitted.models]
+        return tabulate_outliers(
+            fitted, [m if isinstance(m, OutlierModel) else None for m in models]
+        )
+
+    def _own_tables(self, series: Any) -> dict[str, pd.DataFrame]:
+        fitted, number = self._results(), self._choose(series)
+        model = fitted.models[number].plain
+        if not (isinstance(model, OutlierModel) and len(model.t_values)):
+            return {}
+        table = tabulate_outliers(fitted, [*[None] * number, model])
+        return {"Outliers": table.set_index("time")}

@@ -1,0 +1,148 @@
+"""The t value of an outlier of each kind at each step, while the ARMA coefficients stay fixed."""
+
+from __future__ import annotations
+
+import copy
+from collections.abc import Iterable, Sequence
+
+import numpy as np
+
+from tsestimators.arima._model import ArimaModel
+from tsestimators.arima._outliers import Outlier, geometric_patterns, patterns_under
+from tsestimators.arima._precision import Precision
+from tsestimators.numerics import Floats
+from tsestimators.numerics._lag_operators import impulse_response, rational_filter
+
+_UNIDENTIFIED = 1e-6  # what is left of a pattern's squared length, for unit shocks
+# Under weak autocorrelation, or a random walk, an innovative outlier looks like a simpler kind.
+# It is preferred only if its squared t value is larger by this.
+HANDICAP = 1.0
+
+
+class Scan:
+    """Generalised least squares, column by column, with every possible outlier as the next one.
+
+    Lengths and angles are those under the inverse covariance matrix W of the noise.
+    """
+
+    def __init__(
+        self, model: ArimaModel, y: Floats, design: Floats, n_outliers: int, kinds: Sequence[str],
+        decay: float,
+    ) -> None:  # fmt: skip
+        """Take out the model's regression terms, apart from the last `n_outliers`."""
+        spec, self.lead = model.method.spec, model.n_lead
+        rows = np.nan_to_num(spec.design(0, len(y), design)[:, self.lead :])
+        count, y = len(rows) - n_outliers, y[self.lead :]
+        is_free = np.isnan(spec.given[len(spec.places) : -1][:count])
+        self.unit = np.sqrt(model.sigma2) or float(np.nanmax(np.abs(y))) or 1.0
+        noise = (y - model.regression[:count] @ rows[:count]) / self.unit
+        if spec.difference_lags:  # W ignores a level, and rounding would not
+            rows, noise = rows - rows[:, :1], noise - noise[0]
+
+        self.precision = Precision(*model.method.polynomials(model.coefficients), y)
+        patterns = patterns_under(model, decay)
+        self.patterns = {kind: patterns[kind] for kind in kinds if kind in patterns}
+        geometric = geometric_patterns(decay, spec.period)
+        recurring = [geometric[kind] for kind in self.patterns if kind in geometric]
+        factors, lags = np.reshape(recurring, (-1, 2)).T.copy()
+        # The innovative kind comes last, here as in KINDS.
+        self.lengths = self.precision.of_patterns(factors, lags.astype(np.intp))[
+            : len(self.patterns)
+        ]
+        self.lengths[:, np.isnan(y)] = 0
+        self.whole_lengths = dict(zip(self.patterns, self.lengths, strict=True))
+        self.residuals, self.df = np.nan_to_num(noise), model.n_observed - model.n_dynamic
+        self.basis = self.images = np.empty((0, len(y)))  # orthonormal columns, and W times them
+        self.outliers: list[Outlier] = []
+        for row in rows[:count][is_free]:
+            self._take_out(row / (np.abs(row).max() or 1.0))
+
+    def _column(self, outlier: Outlier) -> Floats:
+        n, pattern = len(self.residuals), self.patterns[outlier.kind]
+        return impulse_response(*pattern, n, outlier.step - self.lead)
+
+    def _left_of(self, column: Floats) -> Floats:
+        for _ in range(2):  # the second pass removes the rounding of the first
+            column = column - (self.images @ column) @ self.basis
+        return column
+
+    def _products(self, image: Floats) -> Floats:
+        """Return the product of every pattern at every step with a vector."""
+        rows = [rational_filter(image[::-1], *pattern)[::-1] for pattern in self.patterns.values()]
+        return np.reshape(rows, self.lengths.shape)
+
+    def _take_out(self, column: Floats) -> None:
+        column = self._left_of(column)
+        image = self.precision.times(column)
+        if (square := column @ image) > 0:
+            column, image = column / np.sqrt(square), image / np.sqrt(square)
+            self.basis, self.images = (
+                np.vstack([self.basis, column]),
+                np.vstack([self.images, image]),
+            )
+            self.residuals = self.residuals - (image @ self.residuals) * column
+            self.lengths = self.lengths - self._products(image) ** 2
+            self.df -= 1
+
+    def including(self, outliers: Iterable[Outlier]) -> Scan:
+        """Return the scan with these outliers in the regression as well."""
+        scan = copy.copy(self)
+        for outlier in outliers:
+            scan._take_out(scan._column(outlier))
+            scan.outliers = [*scan.outliers, outlier]
+        return scan
+
+    def leaders(self, max_variance: float = np.inf) -> list[tuple[Outlier, float]]:
+        """Return the leading outlier of each kind with the size of its t value, best first.
+
+        The variance of the shocks is what the outlier would leave, but at most `max_variance`.
+        """
+        image = self.precision.times(self.residuals)
+        squares = float(self.residuals @ image)
+        if squares <= 1e-20 or self.df < 2:
+            return []
+        lengths = np.where(self.lengths > _UNIDENTIFIED, self.lengths, np.inf)
+        ranked = []
+        for rank, (kind, gains) in enumerate(
+            zip(self.patterns, self._products(image) ** 2 / lengths, strict=True)
+        ):
+            step = int(np.argmax(gains >= (1 - 1e-9) * gains.max()))
+            variance = max(squares - gains[step], 1e-14 * squares) / (self.df - 1)
+            square = gains[step] / min(variance, max_variance / self.unit**2)
+            merit = gains[step] * (1 - 1e-7 * rank) - HANDICAP * variance * (kind == "innovative")
+            ranked.append((-merit, Outlier(step + self.lead, kind), float(np.sqrt(square))))
+        return [entry[1:] for entry in sorted(ranked)]
+
+    def sharpness(self, outlier: Outlier) -> float:
+        """Return the t value of an outlier of one deviation of the shocks, if it stood alone."""
+        return float(np.sqrt(self.whole_lengths[outlier.kind][outlier.step - self.lead]))
+
+    def t_values(self, outliers: Sequence[Outlier]) -> Floats:
+        """Return the t values of outliers that enter the regression together."""
+        return _t_values(*self._normal_equations(outliers), self.df)
+
+    def significant(self, outliers: Sequence[Outlier], threshold: float) -> list[Outlier]:
+        """Return what is left after dropping the least significant outlier, again and again."""
+        products, sums, squares = self._normal_equations(outliers)
+        kept = list(range(len(outliers)))
+        while kept:
+            sizes = np.abs(_t_values(products[np.ix_(kept, kept)], sums[kept], squares, self.df))
+            if sizes.min() >= threshold:
+                break
+            del kept[int(sizes.argmin())]
+        return [outliers[i] for i in kept]
+
+    def _normal_equations(self, outliers: Sequence[Outlier]) -> tuple[Floats, Floats, float]:
+        columns = np.array([*(self._left_of(self._column(o)) for o in outliers), self.residuals])
+        products = columns @ np.array([self.precision.times(column) for column in columns]).T
+        return products[:-1, :-1], products[:-1, -1], float(products[-1, -1])
+
+
+def _t_values(products: Floats, sums: Floats, squares: float, df: int) -> Floats:
+    inverse = np.linalg.pinv(products, hermitian=True)
+    effects = inverse @ sums
+    # The floor lets an exact fit tell the outliers that it needs from those of size 0.
+    variance = max(squares - float(effects @ sums), 1e-14 * squares, 1e-300) / max(
+        df - len(sums), 1
+    )
+    return effects / np.sqrt(variance * np.maximum(inverse.diagonal(), 1e-14))

@@ -1,0 +1,84 @@
+"""Single times that a user names in an argument, such as the date of a break or an event."""
+
+import datetime
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from tsestimators.series._calendar import Calendar, RegularCalendar, ticks_of
+from tsestimators.series._errors import TimeError, describe
+
+_UNREADABLE = (LookupError, TypeError, ValueError, OverflowError, pd.errors.InvalidIndexError)
+
+
+def _place_among(times: pd.Index, time: Any) -> int | None:
+    """Return the place of the one entry that a time names, or None if it names none or several."""
+    try:
+        label = time
+        if isinstance(time, str | int | np.integer):  # a year may come as text or as a number
+            label = int(time) if times.dtype.kind == "i" else str(time)
+            if isinstance(times, pd.PeriodIndex):  # a day names the month that it lies in
+                ends = {pd.Period(label).asfreq(times.freq, end) for end in ("start", "end")}
+                label = ends.pop() if len(ends) == 1 else label
+        elif isinstance(time, pd.Period) and isinstance(times, pd.DatetimeIndex):
+            times = times.tz_localize(None).to_period(time.freq)
+        elif type(time) is datetime.date:
+            label = pd.Timestamp(time, tz=getattr(times, "tz", None))
+        places = np.arange(len(times))[times.get_loc(label)]
+    except _UNREADABLE:
+        return None
+    return int(places.item()) if np.size(places) == 1 else None
+
+
+def require_place(times: pd.Index, time: Any, name: str, owner: str) -> int:
+    """Return the same for the argument `name`, which must name a time of the series `owner`."""
+    if (place := _place_among(times, time)) is None:
+        raise ValueError(
+            f"{name} must name one time of {owner}, from {describe(times[0])} to "
+            f"{describe(times[-1])}, but is {time!r}."
+        )
+    return place
+
+
+def step_of(calendar: Calendar, time: Any, name: str) -> int:
+    """Return the one step that a time names; it may lie after the data."""
+    try:
+        steps = _steps_around(calendar, time)
+        times = calendar.label(steps)
+    except _UNREADABLE:
+        steps = np.arange(2)
+        times = calendar.label(steps)
+    if (place := _place_among(times, time)) is None:
+        first = max(len(times) // 2 - 1, 0)
+        raise TimeError(
+            f"{name} must name one step of the series, but is {time!r}. The steps are "
+            f"{', '.join(map(describe, times[first : first + 2]))} and so on."
+        )
+    return int(steps[place])
+
+
+def _steps_around(calendar: Calendar, time: Any) -> np.ndarray:
+    """Return consecutive steps around the start of what a time names."""
+    start = time.start_time if isinstance(time, pd.Period) else time
+    start = str(start) if isinstance(start, int | np.integer) else start
+    if not isinstance(calendar, RegularCalendar):
+        dates = calendar.through(_instant(start, calendar.dates.tz))
+        near = max(int(dates.searchsorted(_instant(start, dates.tz))), 2)
+    else:
+        if calendar.scale == "integer":
+            index = pd.Index([int(start)])
+        elif calendar.scale == "period":
+            index = pd.PeriodIndex([pd.Period(_instant(start, None), calendar.dtype.freq)])
+        elif calendar.dtype.kind == "m":
+            index = pd.Index([pd.Timedelta(start)]).astype(calendar.dtype)
+        else:
+            zone = getattr(calendar.dtype, "tz", None)
+            index = pd.Index([_instant(start, zone)]).astype(calendar.dtype)
+        near = (int(ticks_of(index, calendar.scale)[0]) - calendar.origin) // calendar.step
+    return np.arange(near - 2, near + 4)
+
+
+def _instant(time: Any, zone: Any) -> pd.Timestamp:
+    instant = pd.Timestamp(time)
+    return instant.tz_localize(zone) if instant.tz is None else instant.tz_convert(zone)

@@ -1,0 +1,198 @@
+"""The forecaster that chooses transfer functions and their noise."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from typing import Any
+
+import pandas as pd
+
+from tsestimators._arguments import check_by_column, check_integer
+from tsestimators.arima import ARIMA, AutoARIMA
+from tsestimators.arima._auto import arima_arguments
+from tsestimators.base import Forecaster
+from tsestimators.selection._estimator import AutomaticForecaster
+from tsestimators.transfer._estimator import TransferFunction
+from tsestimators.transfer._results import TransferResultsMixin
+from tsestimators.transfer._specification import MAX_DEN_ORDER, specify_inputs
+from tsestimators.transfer._structure_search import StructureSearch
+
+_LIMITS = {"max_delay": (10, 120), "max_num_order": (2, 20), "max_den_order": (2, MAX_DEN_ORDER)}
+_SHAPE = ("delay", "num_order", "den_order")
+
+
+class AutoTransferFunction(TransferResultsMixin, AutomaticForecaster):
+    """Choose each input's delay and orders, and the ARIMA noise, for a `TransferFunction`.
+
+    It tries each input in turn at every delay and walks on to better orders. It then chooses the
+    noise as `AutoARIMA` would, and repeats both. An input without effect is left out, with a
+    warning. docs/transfer.md has the details.
+
+    Parameters
+    ----------
+    sp : number or list of numbers, optional
+        The seasonal period, or several, as for `AutoARIMA`.
+    max_delay : int or dict, default=10
+        The longest delay to try, for all columns of X or by name; at most a sixth of the length.
+    max_num_order, max_den_order : int or dict, default=2
+        The largest degrees of the numerator and the denominator.
+    d, D : int, optional
+        The numbers of ordinary and seasonal differences, if they are not to be chosen.
+    max_p, max_q, max_P, max_Q : int, default=3, 3, 1, 1
+        The largest orders of the noise.
+    criterion : {"bic", "aicc", "aic", "hq"}, default="bic"
+        What the search minimises. Each input in use adds 2 ln(max_delay + 1) to it.
+    presample, input_forecaster
+        As for `TransferFunction`.
+    max_harmonics, box_cox, bias_adjust
+        As for `AutoARIMA`. The transform applies to y alone.
+    n_jobs : int, optional
+        The number of threads for a panel; -1 uses all cores.
+    on_error : {"raise", "warn"}, default="raise"
+        With "warn", a series that fails forecasts NaN and is listed in `failures_`.
+    progress : bool, default=False
+        Whether to show a progress bar while fitting; this needs the `progress` extra.
+
+    Attributes
+    ----------
+    delay_, num_order_, den_order_ : dict by column, or Series of them for a panel
+        The choice, as `TransferFunction` takes it. The delay of an input that is left out is None.
+    order_, seasonal_order_, constant_ : tuple, tuple and bool, or Series of them for a panel
+        The noise.
+    model_ : str, or Series for a panel
+        The same in short, with each input as name(delay,num_order,den_order).
+    candidates_ : DataFrame
+        The candidates beside the chosen noise, with their scores on a common sample.
+    fallback_ : str, or Series for a panel
+        What was left out, and why; `fit` also warns.
+    params_, stderr_, gain_, gain_stderr_, loglik_, fitted_values_, residuals_, components_
+        As for `TransferFunction`.
+
+    Examples
+    --------
+    >>> import tsestimators as ts
+    >>> from tsestimators.datasets import load_bj_sales
+    >>> data = load_bj_sales()
+    >>> ts.AutoTransferFunction().fit(data["sales"], data[["lead"]]).model_
+    'lead(3,0,1) + ARIMA(0,1,1) with drift'
+    """
+
+    def __init__(
+        self,
+        sp: float | Sequence[float] | None = None,
+        *,
+        max_delay: int | Mapping[str, int] = 10,
+        max_num_order: int | Mapping[str, int] = 2,
+        max_den_order: int | Mapping[str, int] = 2,
+        d: int | None = None,
+        D: int | None = None,
+        max_p: int = 3,
+        max_q: int = 3,
+        max_P: int = 1,
+        max_Q: int = 1,
+        criterion: str = "bic",
+        presample: str | Mapping[str, str] = "estimate",
+        input_forecaster: Forecaster | Mapping[str, Forecaster] | None = None,
+        max_harmonics: int = 20,
+        box_cox: bool | float = False,
+        bias_adjust: bool = True,
+        n_jobs: int | None = None,
+        on_error: str = "raise",
+        progress: bool = False,
+    ) -> None:
+        self.sp = sp
+        self.max_delay = max_delay
+        self.max_num_order = max_num_order
+        self.max_den_order = max_den_order
+        self.d = d
+        self.D = D
+        self.max_p = max_p
+        self.max_q = max_q
+        self.max_P = max_P
+        self.max_Q = max_Q
+        self.criterion = criterion
+        self.presample = presample
+        self.input_forecaster = input_forecaster
+        self.max_harmonics = max_harmonics
+        self.box_cox = box_cox
+        self.bias_adjust = bias_adjust
+        self.n_jobs = n_jobs
+        self.on_error = on_error
+        self.progress = progress
+        super().__init__()
+
+    def _search(self, index_period: int | None, regressors: tuple[str, ...]) -> StructureSearch:
+        def largest(name: str) -> tuple[int, ...]:
+            default, most = _LIMITS[name]
+            return check_by_column(
+                name, getattr(self, name), regressors, default,
+                lambda label, value: check_integer(label, value, 0, most),
+            )  # fmt: skip
+
+        shapes = specify_inputs(
+            0, 0, 0, self.presample, self.input_forecaster, index_period, regressors
+        )
+        limits = tuple(
+            replace(shape, delay=b, num_order=s, den_order=r)
+            for shape, b, s, r in zip(shapes, *map(largest, _LIMITS), strict=True)
+        )
+        names = ("d", "D", "max_p", "max_q", "max_P", "max_Q", "criterion")
+        noise = AutoARIMA(**{name: getattr(self, name) for name in names})
+        return StructureSearch(limits, noise._order_search(()))
+
+    def _chosen(self, name: str) -> Any:
+        return self._per_model(lambda model: _arguments(model.inner)[name], name)
+
+    @property
+    def delay_(self) -> dict[str, int | None] | pd.Series:
+        """The chosen delay of each input; None if it is left out."""
+        return self._chosen("delay")
+
+    @property
+    def num_order_(self) -> dict[str, int] | pd.Series:
+        """The chosen degree of each numerator."""
+        return self._chosen("num_order")
+
+    @property
+    def den_order_(self) -> dict[str, int] | pd.Series:
+        """The chosen degree of each denominator."""
+        return self._chosen("den_order")
+
+    @property
+    def order_(self) -> tuple[int, int, int] | pd.Series:
+        """The chosen (p, d, q) of the noise."""
+        return self._chosen("order")
+
+    @property
+    def seasonal_order_(self) -> tuple[int, int, int, int] | pd.Series:
+        """The chosen (P, D, Q, period) of the noise."""
+        return self._chosen("seasonal_order")
+
+    @property
+    def constant_(self) -> bool | pd.Series:
+        """Whether the noise has a mean or a drift."""
+        return self._chosen("constant")
+
+    def to_forecaster(self, series: Any = None) -> TransferFunction:
+        """Return an unfitted `TransferFunction` with the choice for one series."""
+        own: dict[str, Any] = {
+            "presample": self.presample,
+            "input_forecaster": self.input_forecaster,
+        }
+        return TransferFunction(**_arguments(self._plain_model(series)), **own).clone()
+
+    @classmethod
+    def get_test_params(cls, parameter_set: str = "default") -> list[dict[str, Any]]:
+        """Return the settings that sktime's and the package's common checks run."""
+        small = {"max_num_order": 0, "max_den_order": 0, "max_p": 1, "max_q": 0}
+        return [
+            {"sp": 12, "max_delay": 0, **small},
+            {"sp": 1, "max_delay": 1, "input_forecaster": ARIMA((0, 0, 0)), **small},
+        ]
+
+
+def _arguments(model: Any) -> dict[str, Any]:
+    shapes = model.method.shapes
+    own = {name: {shape.name: getattr(shape, name) for shape in shapes} for name in _SHAPE}
+    return own | arima_arguments(model.inner)

@@ -1,0 +1,89 @@
+"""The joint search over denominators and noise, and where it starts."""
+
+from __future__ import annotations
+
+import itertools
+from collections.abc import Sequence
+
+import numpy as np
+
+from tsestimators.arima._maximum import configure
+from tsestimators.arima._model import ArimaMethod
+from tsestimators.arima._sample import Sample
+from tsestimators.arima._search import ArmaSearch
+from tsestimators.base._model import observed_span
+from tsestimators.numerics import Floats, loglik_tolerance
+from tsestimators.numerics._polynomials import from_partials
+from tsestimators.transfer._search import TransferSearch
+from tsestimators.transfer._specification import InputShape
+
+_GRIDS = (-0.9, -0.6, -0.2, 0.2, 0.5, 0.75, 0.9, 0.97), (-0.9, -0.6, -0.2, 0.3, 0.8)
+
+
+def plain_decay(order: int, rate: float = 0.5) -> Floats:
+    """Return the coordinates of the denominator 1 - rate B in a search of the given order."""
+    return np.r_[np.arctanh(rate), np.zeros(order)][:order]
+
+
+def delta_at(coordinates: Floats) -> Floats:
+    """Return the coefficients of a denominator."""
+    return from_partials(np.tanh(coordinates))
+
+
+class Denominators:
+    """The search on one series. A point has the noise's coordinates, and then each input's."""
+
+    def __init__(
+        self, arima: ArimaMethod, sample: Sample, y: Floats, shapes: Sequence[InputShape],
+        inputs: Floats, known: Floats,
+    ) -> None:  # fmt: skip
+        """Take the sample of all other terms, a row per input, and the fixed presample factor."""
+        spec, (first, stop, _) = arima.spec, observed_span(y)
+        self.orders, self.noise_starts = [shape.den_order for shape in shapes], arima.starts
+        self.edges = list(itertools.accumulate(self.orders, initial=arima.starts.shape[1]))
+        self.scale, self.tolerance = sample.scale, loglik_tolerance(stop - first)
+        noise = spec.template, spec.degrees, spec.period, sample.differences
+        if not shapes:
+            self.search = ArmaSearch(sample.data, *noise, False)
+            return
+        levels, changes = inputs[:, 0], inputs[:, :stop] - inputs[:, :1]
+        has_level = spec.difference_lags or {"mean"} & {*spec.constants} - {*spec.fixed}
+        offsets = 0 * levels if has_level else levels
+        scales = np.abs(changes).max(axis=1) + np.abs(offsets)
+        scales[scales == 0] = 1
+        table = [(s.delay, s.num_order, s.den_order, not s.is_steady) for s in shapes]
+        count = len(known) - 1 + sum(s + 1 + r * is_open for _, s, r, is_open in table)
+        data = np.insert(sample.data, [len(sample.data) - 1] * count, 0.0, axis=0)
+        lags = spec.difference_lags if sample.differences is None else ()
+        self.search = TransferSearch(
+            data, *noise, np.ascontiguousarray(changes / scales[:, None]), offsets / scales,
+            np.array(table, np.intp), known, np.array(lags, np.intp), first,
+        )  # fmt: skip
+        configure(self.search, spec, arima.estimator, sample)
+
+    def split(self, point: Floats) -> list[Floats]:
+        """Return the coordinates of the noise and of each input."""
+        return np.split(point, self.edges[:-1])
+
+    def descend(self, starts: Sequence[Floats]) -> Floats:
+        """Return the best point that the starts lead to."""
+        return self.search.run(np.array(starts), self.tolerance)[0]
+
+    def maximize(self) -> Floats:
+        """Search from a moderate decay and from none, and then from others for each input."""
+        point = self.descend(
+            [
+                np.concatenate([noise, *(plain_decay(order, rate) for order in self.orders)])
+                for rate, noise in itertools.product((0.5, 0.01), self.noise_starts)
+            ]
+        )
+        for start, stop in itertools.pairwise(self.edges):
+            grid = np.array(list(itertools.product(*_GRIDS[: stop - start])))
+            points = np.tile(point, (len(grid), 1))
+            points[:, start:stop] = 0
+            points[:, start : start + grid.shape[1]] = np.arctanh(grid)
+            values = self.search.values(points)
+            regions = [grid[:, 0] < 0, (grid[:, 0] > 0) & (grid[:, 0] < 0.8), grid[:, 0] > 0.8]
+            best = [points[region][values[region].argmin()] for region in regions]
+            point = self.descend([point, *best])
+        return point
