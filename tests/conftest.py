@@ -1,3 +1,8 @@
+import gc
+import os
+
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # the workers have a core each
+
 import matplotlib.pyplot
 import pytest
 from hypothesis import settings
@@ -10,6 +15,20 @@ settings.load_profile("seeded")
 forecaster = each(FORECASTERS)
 regression_forecaster = each([f for f in FORECASTERS if f.get_tag("capability:exogenous")])
 transformer = each(TRANSFORMERS)
+
+
+def pytest_addoption(parser):
+    parser.addoption(
+        "--all-settings",
+        action="store_true",
+        help="run sktime's checks on every test setting of each estimator, not just the last",
+    )
+
+
+def pytest_collection_finish():
+    # The imports and the collected tests live to the end, and need no searching for garbage.
+    gc.freeze()
+    gc.set_threshold(20_000, 20, 20)
 
 
 @pytest.fixture(autouse=True)

@@ -126,14 +126,14 @@ def outliers(process, draws):
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--draws", type=int, default=2000, help="a quarter for the searches")
+    parser.add_argument("--draws", type=int, default=2000, help="fewer for the searches")
     draws = parser.parse_args().draws
     found = {process: outliers(process, draws // 4) for process in PROCESSES | AUTOMATIC}
     recovered = {n: pd.concat(recovery(draws, n)) for n in (200, 500)}
     tables = [
         pd.concat(recovered, axis=1),
         checks(draws),
-        structure(draws // 4),
+        structure(draws // 10),
         pd.DataFrame(found).T,
     ]
     print(*(table.round(3).to_string() for table in tables), sep="\n\n")

@@ -119,12 +119,10 @@ def test_updating_with_regressors_and_gaps(fitted):
     model, y, X = fitted
     with pytest.raises(ValueError, match="Pass X"):
         model.update(y[90:96])
-    if getattr(model, "den_order", 0):  # it cannot do without a row of X
-        with pytest.raises(ValueError, match=r"2008-09.*Give y a row with NaN"):
-            model.update(y[90:96].drop(y.index[92]), X, update_params=False)
-        return
     whole = model.clone().fit(y[:90], X).update(y[:96].drop(y.index[92]), X, update_params=False)
-    model.update(y[90:92], X, update_params=False).update(y[93:96], X[93:96], update_params=False)
+    model.update(y[90:92], X, update_params=False).update(
+        y[93:96], X[93 - has_lags(model) : 96], update_params=False
+    )
     assert_allclose(outlook(model, FH, X), outlook(whole, FH, X))
     assert np.isfinite(outlook(model.update(y[96:100], X), FH, X)).all()
 

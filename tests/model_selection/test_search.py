@@ -233,7 +233,8 @@ def test_forecasters_that_join_series_get_them_together():
     panel = pd.concat({"a": Y, "b": np.sqrt(Y), "c": Y[::-1].set_axis(Y.index)}).to_frame()
     panel = panel.rename_axis(["series", "month"])
     pooled = make_reduction(LinearRegression(), window_length=3, pooling="global")
-    assert_same_as_sktime(pooled, CV, {"window_length": [2, 12]}, panel)
+    cv = ExpandingWindowSplitter([1, 2], initial_window=120, step_length=12)
+    assert_same_as_sktime(pooled, cv, {"window_length": [2, 12]}, panel)
     wide = panel["airline"].unstack(0)[["a", "b"]]
     assert_same_as_sktime(VAR(), CV, {"maxlags": [1, 13]}, wide)
     with pytest.raises(ValueError, match="common span"):

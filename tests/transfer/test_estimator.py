@@ -275,12 +275,17 @@ def test_exact_data_and_an_integrated_effect():
 
 
 def test_a_gap_costs_only_the_rows_that_finite_lags_need():
-    y = SALES.drop(60)
-    model = series_m(num_order=2, den_order=0).fit(y, LEAD)
+    y, X = SALES.drop(60), LEAD.drop(60)
+    model = series_m(num_order=2, den_order=0).fit(y, X)
     assert list(y.index[model.residuals_.isna()])[6:] == [63, 64, 65]
-    with pytest.raises(ValueError, match=r"At time 60: .*Give y a row with NaN"):
-        series_m().fit(y, LEAD)
-    assert series_m().fit(y.reindex(SALES.index), LEAD).converged_
+    model = series_m().fit(SALES.iloc[:50], LEAD)
+    for call in (series_m().fit, lambda y, X: model.update(y.iloc[50:], X, update_params=False)):
+        with pytest.raises(ValueError, match=r"At time 60: X has no value of 'lead'"):
+            call(y, X)
+    expected = series_m().fit(y.reindex(SALES.index), LEAD)
+    assert_allclose(series_m().fit(y, LEAD).params_, expected.params_)
+    model = series_m().fit(y.iloc[:59], LEAD).update(y.iloc[59:], LEAD)
+    assert_allclose(outlook(model, [1, 2]), outlook(expected, [1, 2]))
 
 
 def test_every_length_fits_or_states_its_need():

@@ -26,7 +26,7 @@ from tsestimators.series import History, Layout, Panel
 from tsestimators.series._errors import TimeError, describe
 from tsestimators.series._layout import Rows, find_layout
 from tsestimators.series._panel import assemble, merge
-from tsestimators.series._regressors import beside, column_names, match_columns
+from tsestimators.series._regressors import beside, column_names, fill_between, match_columns
 from tsestimators.series._table import Table
 
 # Takes the period that the index implies and the names of the regressors.
@@ -117,8 +117,14 @@ class FittedPanel(KnownData):
 
     def read_more(self, y: Table, X: Table | None) -> tuple[Layout, Panel]:
         """Put new observations and their regressors on the calendars."""
-        regressors = beside(self.matched_regressors(X), y) if self.regressors else None
-        return self.place(self.matched_series(y), self.stops, regressors)
+        if not self.regressors:
+            return self.place(self.matched_series(y), self.stops)
+        X = self.matched_regressors(X)
+        layout, panel = self.place(self.matched_series(y), self.stops, beside(X, y))
+        if ((panel.lengths > 0) & (panel.starts > self.stops)).any():
+            starts = np.where(panel.lengths, np.minimum(panel.starts, self.stops), self.stops)
+            panel = panel.from_steps(starts)
+        return layout, fill_between(panel, layout, X)
 
     def advance(
         self, layout: Layout, panel: Panel, runner: Runner
@@ -185,6 +191,7 @@ def fit_panel(make_method: MethodMaker, y: Table, X: Table | None, runner: Runne
     periods = [calendar.period for calendar in layout.calendars]
     methods = {period: make_method(period, names) for period in dict.fromkeys(periods)}
     data = assemble(y, rows, layout.n_series, None if X is None else beside(X, y))
+    data = fill_between(data, layout, X)
     tasks = [
         (methods[periods[calendar]], *data.series(i, column))
         for i, calendar in enumerate(layout.calendar_of.tolist())

@@ -16,7 +16,7 @@ from tsestimators.series import Layout, Panel
 from tsestimators.series._calendar import Calendar
 from tsestimators.series._layout import find_layout
 from tsestimators.series._panel import assemble
-from tsestimators.series._regressors import beside, column_names
+from tsestimators.series._regressors import beside, column_names, fill_between
 from tsestimators.series._table import read_table
 
 
@@ -65,6 +65,7 @@ def read_problem(forecaster: Any, y: Any, X: Any, cv: Any, runner: Runner) -> Pr
     data = assemble(
         table, rows, layout.n_series, beside(regressors, table) if regressors and names else None
     )
+    data = fill_between(data, layout, regressors)
     series: list[Series | str] = []
     for i, folds in enumerate(split_panel(cv, layout, data)):
         calendar, first = layout.calendars[layout.calendar_of[i]], int(data.starts[i])

@@ -139,7 +139,9 @@ def merge(panels: Sequence[Panel], stops: Integers | None = None) -> Panel:
         filled[slots] = True
         merged.values[:, slots] = np.where(np.isnan(values), merged.values[:, slots], values)
         if merged.regressors is not None and panel.regressors is not None:
-            merged.regressors[slots] = panel.regressors[panel.filled][kept]
+            rows = panel.all_rows()
+            kept = (rows.steps < stops[rows.series]) & ~np.isnan(panel.regressors).any(axis=1)
+            merged.regressors[merged.slots_of(rows.take(kept))] = panel.regressors[kept]
     own_slots = None if filled.all() else np.flatnonzero(filled)
     return Panel(merged.starts, merged.offsets, merged.values, merged.regressors, own_slots, None)
 

@@ -1,6 +1,7 @@
 """Matching the columns and rows of X with those that a model needs."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -8,7 +9,8 @@ import pandas as pd
 from tsestimators.numerics import Floats, Integers
 from tsestimators.series._calendar import conform
 from tsestimators.series._errors import describe
-from tsestimators.series._panel import duplicate_error
+from tsestimators.series._layout import Layout
+from tsestimators.series._panel import Panel, duplicate_error
 from tsestimators.series._table import Table
 
 
@@ -102,3 +104,18 @@ def beside(X: Table, y: Table, needed: np.ndarray | None = None) -> Floats:
             f"Pass a row of X for every time of {y.name}."
         )
     return take_rows(X, rows, needed)
+
+
+def fill_between(panel: Panel, layout: Layout, X: Table | None) -> Panel:
+    """Return the panel with the rows that X has for steps at which y has none; lags need them."""
+    if X is None or panel.regressors is None or panel.slots is None or not X.has_times:
+        return panel
+    absent = np.flatnonzero(np.isnan(panel.regressors).any(axis=1))
+    if not (len(absent) and layout.has_times):
+        return panel
+    regressors, rows = (
+        panel.regressors.copy(),
+        rows_at(X, layout.index(panel.all_rows().take(absent))),
+    )
+    regressors[absent] = take_rows(X, rows, np.zeros(len(rows), dtype=bool))
+    return replace(panel, regressors=regressors)

@@ -15,7 +15,7 @@ from tsestimators.series._calendar import conform
 from tsestimators.series._layout import Layout, find_layout
 from tsestimators.series._named_times import require_place
 from tsestimators.series._panel import assemble
-from tsestimators.series._regressors import beside, column_names
+from tsestimators.series._regressors import beside, column_names, fill_between
 from tsestimators.series._table import read_table
 
 
@@ -119,13 +119,14 @@ def read_sample(data: Any, name: str = "x") -> Single:
 
 def read_with_regressors(y: Any, X: Any) -> tuple[Single, Floats, tuple[str, ...]]:
     """Return a whole series, the row of X for each of its steps, and the names of the columns."""
-    series, table, regressors = _read(y, "y"), read_table(y, "y"), read_table(X, "X")
-    series.usable()
+    table, regressors = read_table(y, "y"), read_table(X, "X")
     if not len(regressors.columns):
         raise ValueError("X has no columns. Pass at least one input.")
-    rows = np.full((len(series.values), len(regressors.columns)), np.nan)
-    steps = series.layout.rows_of(table.index, "y", observed=True)[1].steps
-    rows[steps - series.first_step] = beside(regressors, table)
+    series = _read(y, "y")
+    series.usable()
+    panel = assemble(table, find_layout(table)[1], 1, beside(regressors, table))
+    rows = fill_between(panel, series.layout, regressors).regressors
+    assert rows is not None
     return series, rows, column_names(regressors)
 
 

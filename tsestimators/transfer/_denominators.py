@@ -77,13 +77,21 @@ class Denominators:
                 for rate, noise in itertools.product((0.5, 0.01), self.noise_starts)
             ]
         )
-        for start, stop in itertools.pairwise(self.edges):
-            grid = np.array(list(itertools.product(*_GRIDS[: stop - start])))
-            points = np.tile(point, (len(grid), 1))
-            points[:, start:stop] = 0
-            points[:, start : start + grid.shape[1]] = np.arctanh(grid)
-            values = self.search.values(points)
-            regions = [grid[:, 0] < 0, (grid[:, 0] > 0) & (grid[:, 0] < 0.8), grid[:, 0] > 0.8]
-            best = [points[region][values[region].argmin()] for region in regions]
-            point = self.descend([point, *best])
+        # All inputs set out from the same point, so that their order does not matter.
+        for _ in self.orders:
+            before, spans = point, itertools.pairwise(self.edges)
+            point = self.descend(
+                [point, *(own for span in spans for own in self._others(point, *span))]
+            )
+            if np.allclose(point, before, 0, 0.01):
+                break
         return point
+
+    def _others(self, point: Floats, start: int, stop: int) -> list[Floats]:
+        """Return the best points of a grid for one input: alternating, fading and lasting."""
+        grid = np.array(list(itertools.product(*_GRIDS[: stop - start])))
+        points = np.tile(point, (len(grid), 1))
+        points[:, start:stop] = 0
+        points[:, start : start + grid.shape[1]] = np.arctanh(grid)
+        values, regions = self.search.values(points), np.digitize(grid[:, 0], [0, 0.8])
+        return [points[regions == k][values[regions == k].argmin()] for k in range(3)]

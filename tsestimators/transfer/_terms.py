@@ -32,8 +32,8 @@ def require_unbroken(shapes: Sequence[InputShape], X: Floats | None) -> None:
     for shape, x in zip(shapes, () if X is None else X.T, strict=True):
         if shape.delta_names and np.isnan(x).any():
             raise SeriesError(
-                f"y has no row here, so X has none either, but all later effects of {shape.name!r} "
-                "depend on it. Give y a row with NaN, and X its values.",
+                f"X has no value of {shape.name!r} here, and its denominator carries that on to "
+                "all later steps. Pass a row of X for every time, even where y has none.",
                 int(np.isnan(x).argmax()),
             )
 
