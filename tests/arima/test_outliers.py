@@ -11,6 +11,7 @@ from statsmodels.tsa.arima_process import arma_acovf
 from support import outlook, seatbelt_logs, simulation
 
 import tsestimators as ts
+from tsestimators.arima._outlier_scan import Scan
 from tsestimators.arima._precision import Precision
 from tsestimators.base import FallbackWarning
 from tsestimators.datasets import load_nile
@@ -29,12 +30,12 @@ def found(estimator):
 @pytest.mark.parametrize("gaps", [[], [1, 2, 17, 39]])
 @pytest.mark.parametrize("differences", [[1.0], [1.0, -1], [1.0, -1, 0, 0, -1, 1]])
 def test_the_smoother_against_dense_algebra(differences, gaps):
-    n, ar, ma, d = 40, np.array([0.6, -0.3]), np.array([0.4, 0, 0, -0.3]), len(differences) - 1
+    n, ar, ma = 40, np.array([0.6, -0.3]), np.array([0.4, 0, 0, -0.3])
     y = np.where(np.isin(np.arange(n), gaps), np.nan, noise(n))
     summing, seen = lfilter([1], differences, np.eye(n), axis=0), ~np.isnan(y)
     covariance = summing @ toeplitz(arma_acovf(np.r_[1, -ar], np.r_[1, ma], n)) @ summing.T
-    contrasts = np.eye(n)[:, seen] @ (null_space(summing[seen, :d].T) if d else np.eye(seen.sum()))
-    inverse = contrasts @ np.linalg.inv(contrasts.T @ covariance @ contrasts) @ contrasts.T
+    inverse = np.zeros((n, n))
+    inverse[np.ix_(seen, seen)] = np.linalg.inv(covariance[np.ix_(seen, seen)])
     precision = Precision(ar, ma, np.array(differences), y)
     assert_allclose(precision.times(y), inverse @ np.nan_to_num(y), atol=1e-8)
     filters = [([1], [1]), ([1], [1, -1]), ([1], [1, -0.7]), ([1], [1, 0, 0, -1])]
@@ -43,6 +44,18 @@ def test_the_smoother_against_dense_algebra(differences, gaps):
     for row, pair in zip(lengths, filters, strict=True):
         patterns = lfilter(*pair, np.eye(n), axis=0)
         assert_allclose(row, np.diag(patterns.T @ inverse @ patterns), atol=1e-8)
+
+
+def test_the_scan_ignores_what_differencing_removes():
+    n, y = 40, np.where(np.isin(np.arange(40), [1, 2, 17]), np.nan, noise(40))
+    model = ts.ARIMA((0, 1, 1), seasonal_order=(0, 1, 0, 4), fixed={"ma1": 0.4}).fit(y)
+    scan = Scan(model._model_of(None), y, np.empty((n, 0)), 0, ["additive", "level_shift"], 0.7)
+    summing, seen = lfilter([1], [1, -1, 0, 0, -1, 1], np.eye(n), axis=0), ~np.isnan(y)
+    covariance = summing @ toeplitz(arma_acovf([1], [1, 0.4], n)) @ summing.T
+    contrasts = np.eye(n)[:, seen] @ null_space(summing[seen, :5].T)
+    inverse = contrasts @ np.linalg.inv(contrasts.T @ covariance @ contrasts) @ contrasts.T
+    for row, patterns in zip(scan.lengths, [np.eye(n), np.tri(n)], strict=True):
+        assert_allclose(row[seen], np.diag(patterns.T @ inverse @ patterns)[seen], atol=1e-8)
 
 
 @pytest.mark.parametrize("order", [None, (0, 0, 0), (1, 0, 0), (0, 1, 1), (1, 1, 1)])

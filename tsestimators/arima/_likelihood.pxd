@@ -1,13 +1,14 @@
 # cython: language_level=3
-from tsestimators.arima._kalman cimport KalmanFilter
+from tsestimators.arima._companion cimport Companion
+from tsestimators.numerics._state_space cimport KalmanFilter
 
 cdef class ArmaLikelihood:
     cdef Py_ssize_t p, q, n, n_columns, stride
     cdef const double[:, ::1] data
-    cdef const double[::1] differences
     cdef bint conditional
     cdef public double variance  # of the shocks, or 0 to concentrate it out
     cdef public bint squares_only  # leave the determinant out, for unconditional least squares
+    cdef Companion system
     cdef KalmanFilter kalman
     cdef double* block
     cdef double* ar

@@ -10,10 +10,11 @@ import numpy as np
 from libc.math cimport INFINITY, fabs, isnan, log, sqrt
 from libc.string cimport memcpy, memset
 
-from tsestimators.arima._kalman cimport KalmanFilter, first_covariance_column
+from tsestimators.arima._companion cimport Companion, first_covariance_column
 from tsestimators.numerics._least_squares cimport add_multiple, dot, regress_last
 from tsestimators.numerics._log_sum cimport LogSum, add_log, log_total
 from tsestimators.numerics._memory cimport allocate, carve, release
+from tsestimators.numerics._state_space cimport KalmanFilter
 
 
 cdef class ArmaLikelihood:
@@ -31,10 +32,11 @@ cdef class ArmaLikelihood:
         cdef Py_ssize_t k = data.shape[0], n = data.shape[1], r = max(p, q + 1)
         if min(k, n) < 1 or min(p, q) < 0 or (conditional and n <= p):
             raise ValueError("The likelihood needs more observations.")
-        self.data, self.differences, self.conditional = data, differences, conditional
+        self.data, self.conditional = data, conditional
         self.p, self.q, self.n, self.n_columns, self.stride = p, q, n, k, n + r + 1
         if differences is not None:
-            self.kalman = KalmanFilter(p, q, differences.shape[0] - 1, k)
+            self.system = Companion(np.zeros(p), np.zeros(q), differences)
+            self.kalman = KalmanFilter(self.system, k)
         cdef double* cursor = allocate(
             p + q + k * n + (r + 1) + (k + 1) * self.stride + (4 * p + 2 * q + 3) + k * (k + 1)
         )
@@ -178,26 +180,12 @@ cdef class ArmaLikelihood:
                     state[t + lags[i]] += self.ma[lags[i] - 1] * error
 
     cdef bint _kalman(self) noexcept nogil:
-        cdef Py_ssize_t k, t, n = self.n, last = self.n_columns - 1
-        cdef double* predictions = self.coefficients
-        cdef double variance, root
-        cdef LogSum logs = LogSum(0, 1)
-        if not self.kalman.start(self.ar, self.p, self.ma, self.q, &self.differences[0]):
-            return False
-        memset(self.innovations, 0, self.n_columns * n * sizeof(double))
-        self.n_used = 0
-        for t in range(n):
-            variance = self.kalman.step(&self.data[0, t], n, predictions)
-            if not variance > 0.999:
-                return False
-            if variance < INFINITY and not isnan(self.data[last, t]):
-                root = 1 / sqrt(variance)
-                for k in range(self.n_columns):
-                    self.innovations[k * n + t] = (self.data[k, t] - predictions[k]) * root
-                add_log(&logs, variance)
-                self.n_used += 1
-        self.log_determinant = log_total(&logs)
-        return True
+        memcpy(self.system.own_ar, self.ar, self.p * sizeof(double))
+        memcpy(self.system.shock + 1, self.ma, self.q * sizeof(double))
+        self.n_used = self.kalman.whiten(
+            &self.data[0, 0], self.n, self.innovations, &self.log_determinant
+        )
+        return self.n_used >= 0
 
     cdef void _conditional(self) noexcept nogil:
         """Take the first p values as given and earlier shocks as zero.

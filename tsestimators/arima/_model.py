@@ -10,8 +10,8 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 from scipy.linalg import block_diag
 
+from tsestimators.arima._companion import Companion, extrapolate, forecast_variances
 from tsestimators.arima._direct import Estimates, estimate_directly
-from tsestimators.arima._kalman import extrapolate, forecast_variances, kalman_filter
 from tsestimators.arima._likelihood import ArmaLikelihood
 from tsestimators.arima._maximum import fixed_starts, maximize
 from tsestimators.arima._methods import Estimator, choose_estimator
@@ -25,6 +25,7 @@ from tsestimators.base._persistence import saved
 from tsestimators.numerics import Floats
 from tsestimators.numerics._information import covariance_from, hessian
 from tsestimators.numerics._polynomials import arma_autocovariances
+from tsestimators.numerics._state_space import run_filter
 
 
 @saved
@@ -66,6 +67,10 @@ class ArimaMethod(Method):
         # Conditional estimates say nothing about the first values: near a unit root the mean can
         # lie arbitrarily far from them. So the AR part starts as diffusely as a difference does.
         return ar[:0], ma, np.convolve(np.r_[1.0, -ar], spec.differences)
+
+    def system(self, coefficients: Floats) -> Companion:
+        """Return the process with unit shocks, for the Kalman filter."""
+        return Companion(*self.polynomials(coefficients))
 
     def with_regressors(self, names: Sequence[str]) -> ArimaMethod:
         """Return the method with other regressors; fixed values stay with their names."""
@@ -109,10 +114,8 @@ class ArimaMethod(Method):
             loglik = -(deviance + sums.log_determinant) / 2
 
         noise = y - regression @ spec.design(0, len(y), X) if len(regression) else y
-        _, _, state, covariance, resolved = kalman_filter(
-            *self.polynomials(coefficients), noise[sample.n_lead :]
-        )
-        if not resolved:
+        _, _, state, covariance = run_filter(self.system(coefficients), noise[sample.n_lead :])
+        if math.isnan(state[0]):
             raise SeriesError(
                 "Some season is observed too rarely to undo the differencing, so it cannot be "
                 "forecast. Fill in some of its values, or leave out the seasonal difference."
@@ -158,7 +161,7 @@ class ArimaModel(FittedModel):
 
     def innovations(self, noise: Floats) -> Floats:
         """Return a series' standardised one-step errors under this process with unit shocks."""
-        means, variances, *_ = kalman_filter(*self.method.polynomials(self.coefficients), noise)
+        (means,), (variances,), *_ = run_filter(self.method.system(self.coefficients), noise)
         return (noise - means) / np.sqrt(variances)
 
     def on_boundary(self) -> list[str]:
@@ -243,11 +246,8 @@ class ArimaModel(FittedModel):
     ) -> tuple[Filtered, ArimaModel]:
         effects = self._effects(first, len(y), X)
         noise = y - effects
-        means, variances, state, packed, resolved = kalman_filter(
-            *self.method.polynomials(self.coefficients), noise, state, packed
-        )
-        if not resolved:
-            state = np.full(len(state), np.nan)
+        system = self.method.system(self.coefficients)
+        (means,), (variances,), state, packed = run_filter(system, noise, state, packed)
         components = np.stack([effects, noise])
         model = replace(self, n_steps=first + len(y), state=state, state_covariance=packed)
         return Filtered(means + effects, self.sigma2 * variances, components), model
@@ -275,7 +275,10 @@ class ArimaModel(FittedModel):
         series of state(B) / (ar(B) (1 - B)), so they tend to state(1) / ar(1).
         """
         ar, ma, differences = self.method.polynomials(self.coefficients)
+        system = Companion(ar, ma, differences)
         effects, levels = self._effects(0, len(y), None), np.full(len(y), np.nan)
         own = slice(observed_span(y)[0], None)
-        kalman_filter(ar, ma, differences, (y - effects)[own], state_sums=levels[own])
+        # The integrated AR coefficients sum to 1, so the transition keeps the state's sum.
+        sums = np.ones((1, system.size)), np.zeros((1, system.size))
+        levels[own] = run_filter(system, (y - effects)[own], parts=sums)[0][1]
         return levels / (1 - ar.sum()) + effects

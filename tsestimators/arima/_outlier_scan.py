@@ -39,7 +39,8 @@ class Scan:
         if spec.difference_lags:  # W ignores a level, and rounding would not
             rows, noise = rows - rows[:, :1], noise - noise[0]
 
-        self.precision = Precision(*model.method.polynomials(model.coefficients), y)
+        ar, ma, differences = model.method.polynomials(model.coefficients)
+        self.precision = Precision(ar, ma, differences, y)
         patterns = patterns_under(model, decay)
         self.patterns = {kind: patterns[kind] for kind in kinds if kind in patterns}
         geometric = geometric_patterns(decay, spec.period)
@@ -50,12 +51,27 @@ class Scan:
             : len(self.patterns)
         ]
         self.lengths[:, np.isnan(y)] = 0
-        self.whole_lengths = dict(zip(self.patterns, self.lengths, strict=True))
         self.residuals, self.df = np.nan_to_num(noise), model.n_observed - model.n_dynamic
-        self.basis = self.images = np.empty((0, len(y)))  # orthonormal columns, and W times them
+        self._take_out_levels(differences)
+        self.whole_lengths = dict(zip(self.patterns, self.lengths, strict=True))
         self.outliers: list[Outlier] = []
         for row in rows[:count][is_free]:
             self._take_out(row / (np.abs(row).max() or 1.0))
+
+    def _take_out_levels(self, differences: Floats) -> None:
+        """Begin the orthonormal `basis`, and `images` under W, with what differencing removes."""
+        count, n = len(differences) - 1, len(self.residuals)
+        levels = np.reshape(
+            [impulse_response(np.ones(1), differences, n, j) for j in range(count)], (count, n)
+        )
+        images = np.reshape([self.precision.times(level) for level in levels], (count, n))
+        values, vectors = np.linalg.eigh(levels @ images.T)
+        is_seen = values > 1e-13 * values.max(initial=0)
+        mixing = (vectors[:, is_seen] / np.sqrt(values[is_seen])).T
+        self.basis, self.images = mixing @ levels, mixing @ images
+        self.residuals = self._left_of(self.residuals)
+        for image in self.images:
+            self.lengths -= self._products(image) ** 2
 
     def _column(self, outlier: Outlier) -> Floats:
         n, pattern = len(self.residuals), self.patterns[outlier.kind]

@@ -8,15 +8,16 @@ and K = g + ar. The smoother's recursions are
 
     u = error / F - K' r,    r <- e error / F + L' r,    N <- e e' / F + L' N L,
 
-where u is an element of W y and N the covariance of r. 1 / F is 0 at a missing or diffuse step.
+where u is an element of W y and N the covariance of r. 1 / F is 0 at a missing step. The levels
+before the first step count as known here; a caller regresses them out.
 """
 
 import numpy as np
 
-from libc.math cimport INFINITY, fabs, isnan
+from libc.math cimport fabs
 from libc.string cimport memcpy, memmove
 
-from tsestimators.arima._kalman cimport KalmanFilter
+from tsestimators.arima._companion cimport Companion
 from tsestimators.numerics._least_squares cimport dot
 
 
@@ -41,27 +42,24 @@ cdef class Precision:
         self, const double[::1] ar not None, const double[::1] ma not None,
         const double[::1] differences not None, const double[::1] y not None
     ):
-        if differences.shape[0] == 0:
-            raise ValueError("The differencing polynomial needs its leading 1.")
-        cdef KalmanFilter kalman = KalmanFilter(
-            ar.shape[0], ma.shape[0], differences.shape[0] - 1, 1
-        )
-        if not kalman.start(&ar[0], ar.shape[0], &ma[0], ma.shape[0], &differences[0]):
+        cdef Companion system = Companion(ar, ma, differences)
+        cdef Py_ssize_t t, n = y.shape[0], size = system.size
+        cdef double[::1] column = np.zeros(size * (system.n_diffuse + 1))
+        if not system.start(&column[0]):
             raise ValueError("The autoregressive part is not stationary.")
-        cdef Py_ssize_t t, n = y.shape[0], size = kalman.size
-        cdef double variance, prediction
+        cdef double variance
         self.n, self.size = n, size
         self.gains, self.inverse_variances = np.empty((n, size)), np.zeros(n)
         self.ar, self.loading = np.empty(size), np.empty(size)
         self.observed = (~np.isnan(y)).view(np.uint8)
-        memcpy(&self.ar[0], kalman.ar, size * sizeof(double))
-        memcpy(&self.loading[0], kalman.loading, size * sizeof(double))
+        memcpy(&self.ar[0], system.ar, size * sizeof(double))
+        memcpy(&self.loading[0], system.shock, size * sizeof(double))
         with nogil:
             for t in range(n):
-                variance = kalman.step(&y[t], 0, &prediction)
-                memcpy(&self.gains[t, 0], kalman.gain, size * sizeof(double))
-                if variance < INFINITY and not isnan(y[t]):
-                    self.inverse_variances[t] = 1 / variance
+                variance = system.moments(t, &column[0])
+                self.inverse_variances[t] = 1 / variance if self.observed[t] else 0
+                system.advance(&column[0], self.inverse_variances[t])
+                memcpy(&self.gains[t, 0], system.gain, size * sizeof(double))
 
     def times(self, const double[::1] z not None):
         """Return W z, which is 0 at the gaps."""

@@ -17,7 +17,7 @@ from tsestimators._arguments import (
     check_random_state,
 )
 from tsestimators._limits import MAX_DIFFERENCES, MAX_DRAWS, MAX_HORIZON, MAX_PATHS, MAX_PERIOD
-from tsestimators.arima._kalman import extrapolate, kalman_filter
+from tsestimators.arima._companion import Companion, extrapolate
 from tsestimators.arima._paths import paths_from
 from tsestimators.arima._search import expand
 from tsestimators.arima._specification import require_short_lags
@@ -30,6 +30,7 @@ from tsestimators.numerics._polynomials import (
     is_stationary,
     partial_autocorrelations,
 )
+from tsestimators.numerics._state_space import run_filter
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -351,7 +352,7 @@ class ArmaProcess:
         count = 1 if n_paths is None else check_integer("n_paths", n_paths, 1, MAX_PATHS)
         n, rng = check_integer("n", n, 1, MAX_DRAWS // count), check_random_state(random_state)
         ar, ma, differences = self._polynomials
-        covariance = kalman_filter(ar, ma, _ONE, np.empty(0))[3]
+        covariance = run_filter(Companion(ar, ma, _ONE), np.empty(0))[3]
         paths = paths_from(ar, ma, _ONE, covariance, n, lambda k: rng.standard_normal((k, count)))
         paths = lfilter([math.sqrt(self.sigma2)], np.r_[differences, 0.0], paths, axis=0)
         return paths[:, 0] if n_paths is None else paths
