@@ -50,6 +50,7 @@ FORECASTERS = [
     ts.AutoARIMA(sp=[2, 12], max_harmonics=1, max_p=1, max_q=1, box_cox=0.5),
     ts.ARIMA((0, 1, 1), outliers=["additive", "level_shift"], outlier_threshold=3),
     ts.TimeSeriesRegression("ct", x_lags=1),
+    ts.StructuralModel(sp=12),
 ]
 TRANSFORMERS = [
     *instances(Transformer),
@@ -74,6 +75,11 @@ def is_multiplicative(estimator):
 
 def is_automatic(estimator):
     return type(estimator).__name__.startswith("Auto")
+
+
+def looks_ahead(transformer):
+    """Return whether a transformer is two-sided on new data too, as its docstring then says."""
+    return isinstance(transformer, ts.StructuralDecomposer) and transformer.output != "adjusted"
 
 
 def has_lags(estimator):

@@ -108,6 +108,14 @@ def test_the_example_of_the_seat_belt_law(tmp_path, monkeypatch):
     assert (tmp_path / "seat_belt_law.png").stat().st_size > 10_000
 
 
+def test_the_structural_example(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    names = runpy.run_path(str(ROOT / "examples" / "structural_components.py"))
+    assert str(names["shifts"].idxmin()) == "1983-02"
+    assert -0.25 < names["change"] < -0.15
+    assert names["gas"].rsquared_s_ > 0.5
+
+
 def test_the_three_grid_searches_agree(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     searches = runpy.run_path(str(ROOT / "examples" / "grid_search.py"))["searches"].values()

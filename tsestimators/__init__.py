@@ -15,6 +15,7 @@ from tsestimators.smoothing import (
     SimpleExponentialSmoothing,
     Theta,
 )
+from tsestimators.structural import StructuralDecomposer, StructuralModel
 from tsestimators.transfer import AutoTransferFunction, Interventions, TransferFunction
 
 __version__ = "0.1.0"
@@ -37,6 +38,8 @@ __all__ = [
     "QuasiDifferencer",
     "RollingGridSearch",
     "SimpleExponentialSmoothing",
+    "StructuralDecomposer",
+    "StructuralModel",
     "Theta",
     "TimeSeriesRegression",
     "TransferFunction",

@@ -4,6 +4,7 @@ MAX_PERIOD = 10_000
 MAX_ORDER = 100  # coefficients in one lag polynomial
 MAX_DIFFERENCES = 5  # ordinary, and again seasonal
 MAX_LAG = 2_000  # of an ARIMA model after multiplying out seasons and differences
+MAX_STATES = 400  # in the seasons of a structural model, which takes their square per step
 MAX_HORIZON = 100_000
 MAX_INPUT_HORIZON = 5_000  # of intervals with forecast inputs, which take its square
 MAX_PATHS = 1_000_000

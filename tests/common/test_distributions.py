@@ -124,6 +124,7 @@ def test_the_summary_tests_residuals_with_the_right_degrees_of_freedom(forecaste
     n_dynamic = len(set(forecaster.params_.index) - given - {"mean", "drift", "sigma2"})
     if isinstance(forecaster, ts.TimeSeriesRegression | ts.CochraneOrcutt):
         n_dynamic = sum(getattr(forecaster, "order", ()))
+    n_dynamic -= isinstance(forecaster, ts.StructuralModel)  # only the variances' ratios count
     if isinstance(forecaster, ts.AutoForecaster):
         n_dynamic = round(
             sum(not re.search("mean|drift|sigma2", n) for n in forecaster.params_.index) / 3

@@ -111,6 +111,7 @@ def test_a_column_cannot_take_a_name_that_the_results_use(regression_forecaster)
     y, X = with_regressors()
     is_transfer = isinstance(regression_forecaster, ts.TransferFunction | ts.AutoTransferFunction)
     name, use = ("noise", "component") if is_transfer else ("sigma2", "parameter")
+    name += "_level" * isinstance(regression_forecaster, ts.StructuralModel)
     with pytest.raises(ValueError, match=f"'{name}', which names a {use}"):
         regression_forecaster.fit(y, X.assign(**{name: X["ads"] ** 2}))
 

@@ -54,6 +54,8 @@ def test_differencing_leaves_nan_and_nothing_else_does(forecaster):
     lost = settings.get("order", (0, 0, 0))[1] + seasonal[1] * seasonal[3]
     if isinstance(forecaster, ts.CochraneOrcutt):  # without MA terms it drops the first p rows
         lost = 0 if forecaster.order[1] else forecaster.order[0]
+    if isinstance(forecaster, ts.StructuralModel):  # a step for each element of the first state
+        lost = (forecaster.trend != "level") + (forecaster.sp or 1)
     if settings.get("method") == "css":
         lost += len(forecaster.fit(monthly()).ar_roots_)
     fitted = forecaster.fit(monthly()).fitted_values_

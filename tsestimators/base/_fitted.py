@@ -19,6 +19,7 @@ from tsestimators._limits import MAX_HORIZON, MAX_MAGNITUDE
 from tsestimators.base._failed import FailedModel
 from tsestimators.base._known import KnownData
 from tsestimators.base._model import Filtered, FittedModel, Method, SeriesError
+from tsestimators.base._outputs import all_components
 from tsestimators.base._parallel import Runner, map_models
 from tsestimators.base._persistence import saved
 from tsestimators.numerics import Floats, Integers
@@ -48,8 +49,8 @@ class FittedPanel(KnownData):
 
     @property
     def component_names(self) -> tuple[str, ...]:
-        """The components of all series. A method's list begins that of any with more."""
-        return max((model.method.component_names for model in self.models), key=len)
+        """The components of all series."""
+        return all_components(self.models)
 
     def tasks(self, panel: Panel) -> list[tuple[FittedModel, Floats, Floats | None]]:
         """Return each model with its part of a panel."""

@@ -64,7 +64,8 @@ class ModelTransformer(Transformer):
         fitted, runner = self.forecaster_._fitted, self.forecaster_._runner
         layout, panel = fitted.place(X, fitted.first_steps_of(X))
         _, covered, results = fitted.advance(layout, panel, runner)
-        return tabulate(covered, results, self.output)[covered.slots_of(panel.rows())]
+        table = tabulate(covered, results, self.output, fitted.models)
+        return table[covered.slots_of(panel.rows())]
 
     def _update_table(self, X: Table, update_params: bool) -> None:
         self.forecaster_._update_table(X, None, update_params)

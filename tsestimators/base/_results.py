@@ -16,7 +16,6 @@ from tsestimators.base._parallel import Runner
 from tsestimators.base._summary import Summary, summarize_model, summarize_panel
 from tsestimators.numerics import Floats
 from tsestimators.numerics._criteria import aic, aicc, bic, hq
-from tsestimators.series._errors import describe
 from tsestimators.series._layout import Rows
 
 if TYPE_CHECKING:
@@ -46,26 +45,13 @@ class ResultsMixin:
     def _by_name(self, rows: Sequence[Any], absent: Any = np.nan) -> Any:
         """Return a vector per model as a Series, or as a row of a DataFrame for a panel."""
         fitted = self._results()
-        own_names = [model.parameter_names for model in fitted.models]
-        distinct = dict.fromkeys(own_names)
-        if len(distinct) == 1:
-            return fitted.layout.by_model(rows, own_names[0])
-        # Keep each model's order, by putting a new name after the one that precedes it there.
-        names: list[str] = []
-        for own in distinct:
-            for before, name in zip((None, *own), own, strict=False):
-                if name not in names:
-                    names.insert(0 if before is None else names.index(before) + 1, name)
-        places = {own: [names.index(name) for name in own] for own in distinct}
-        table = np.full((len(rows), len(names)), absent)
-        for i, (row, own) in enumerate(zip(rows, own_names, strict=True)):
-            table[i, places[own]] = row
-        return fitted.layout.by_model(list(table), names)
+        names = [model.parameter_names for model in fitted.models]
+        return fitted.layout.by_name(list(zip(names, rows, strict=True)), absent)
 
     def _in_sample(self, output: str) -> tuple[Floats, pd.Index]:
         fitted = self._results()
         data = fitted.data()
-        table = tabulate(data, fitted.in_sample(self._runner), output)
+        table = tabulate(data, fitted.in_sample(self._runner), output, fitted.models)
         return table[data.filled], data.index(fitted.layout)
 
     @property
@@ -181,19 +167,7 @@ class ResultsMixin:
         return pd.DataFrame(*self._in_sample("components"), columns)
 
     def _choose(self, series: Any) -> int:
-        """Return the number of the model that a label stands for."""
-        labels = self._results().layout.model_index
-        if labels is None and series is not None:
-            raise ValueError("The model was fitted to a single series. Leave out `series`.")
-        if labels is None or (series is None and len(labels) == 1):
-            return 0
-        number = labels.get_loc(series) if series is not None and series in labels else None
-        if not isinstance(number, int | np.integer):
-            raise ValueError(
-                f"series must name one of the {len(labels)} series in the index of params_, such "
-                f"as series={describe(labels[0])}, but is {series!r}."
-            )
-        return int(number)
+        return self._results().layout.model_number(series)
 
     def _model_of(self, series: Any) -> Any:
         model = self._results().models[self._choose(series)]

@@ -73,7 +73,7 @@ def summarize_panel(title: str, params: pd.DataFrame, criteria: list[pd.Series])
 def significance(model: FittedModel, covariance: Floats) -> tuple[Floats, Floats]:
     """Return each estimate over its standard error, and the two-sided p-value."""
     errors = np.sqrt(covariance.diagonal())
-    is_tested = (np.array(model.parameter_names) != "sigma2") & (errors > 0)
+    is_tested = ~np.char.startswith(model.parameter_names, "sigma2") & (errors > 0)
     ratios = model.parameters / np.where(is_tested, errors, np.nan)
     df, tail = model.residual_df, -np.abs(ratios)
     return ratios, 2 * (ndtr(tail) if df is None else stdtr(df, tail))

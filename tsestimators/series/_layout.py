@@ -69,6 +69,21 @@ class Layout:
         columns = self.columns.to_flat_index()[np.arange(len(keys)) % len(self.columns)]
         return pd.MultiIndex.from_arrays([*levels, columns])
 
+    def model_number(self, series: Any) -> int:
+        """Return the number of the model that a label stands for."""
+        labels = self.model_index
+        if labels is None and series is not None:
+            raise ValueError("The model was fitted to a single series. Leave out `series`.")
+        if labels is None or (series is None and len(labels) == 1):
+            return 0
+        number = labels.get_loc(series) if series is not None and series in labels else None
+        if not isinstance(number, int | np.integer):
+            raise ValueError(
+                f"series must name one of the {len(labels)} series in the index of params_, such "
+                f"as series={describe(labels[0])}, but is {series!r}."
+            )
+        return int(number)
+
     def about(self, model: int, message: str) -> str:
         """Return a message, after the name of its series if there are several."""
         labels = self.model_index
@@ -91,6 +106,25 @@ class Layout:
         if (labels := self.model_index) is None:
             return pd.Series(rows[0], list(names), copy=True)
         return pd.DataFrame(np.array(rows), labels, list(names))
+
+    def by_name(
+        self, rows: Sequence[tuple[tuple[str, ...], Any]], absent: Any = np.nan
+    ) -> pd.Series | pd.DataFrame:
+        """Do the same for pairs of names and a vector, where the names may differ by model."""
+        distinct = dict.fromkeys(own for own, _ in rows)
+        if len(distinct) == 1:
+            return self.by_model([row for _, row in rows], rows[0][0])
+        # Keep each model's order, by putting a new name after the one that precedes it there.
+        names: list[str] = []
+        for own in distinct:
+            for before, name in zip((None, *own), own, strict=False):
+                if name not in names:
+                    names.insert(0 if before is None else names.index(before) + 1, name)
+        places = {own: [names.index(name) for name in own] for own in distinct}
+        table = np.full((len(rows), len(names)), absent)
+        for i, (own, row) in enumerate(rows):
+            table[i, places[own]] = row
+        return self.by_model(list(table), names)
 
     def times_of(self, series: int, steps: Integers) -> pd.Index:
         """Return the times of steps of one series."""

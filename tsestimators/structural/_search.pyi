@@ -3,7 +3,6 @@ from tsestimators.numerics._optimize import Objective
 from tsestimators.structural._system import StructuralSystem
 
 class StructuralSearch(Objective):
-    squares: float
     def __init__(
         self,
         system: StructuralSystem,
@@ -14,3 +13,15 @@ class StructuralSearch(Objective):
     ) -> None: ...
     def descend(self, x: Floats, limits: Floats, tolerance: float, rival: float) -> float: ...
     def at(self, x: Floats) -> tuple[float, Floats]: ...
+
+class DifferencedSearch(StructuralSearch):
+    def __init__(
+        self,
+        system: StructuralSystem,
+        data: Floats,
+        given: Floats,
+        units: Floats,
+        concentrates: bool,
+        differenced: Floats,
+        covariances: Floats,
+    ) -> None: ...

@@ -8,10 +8,11 @@ so the search can end exactly there, and leave it again. Regressors are concentr
 
 import numpy as np
 
-from libc.math cimport INFINITY, cos, expm1, isfinite, isnan, log, sin, tanh
-from libc.string cimport memcpy
+from libc.math cimport INFINITY, cos, expm1, isfinite, isnan, log, sin, sqrt, tanh
+from libc.string cimport memcpy, memset
 
-from tsestimators.numerics._least_squares cimport regress_last
+from tsestimators.numerics._least_squares cimport add_multiple, regress_last
+from tsestimators.numerics._log_sum cimport LogSum, add_log, log_total
 from tsestimators.numerics._optimize cimport Objective
 from tsestimators.numerics._polynomials cimport step_up
 from tsestimators.numerics._state_space cimport KalmanFilter
@@ -38,7 +39,6 @@ cdef class StructuralSearch(Objective):
     cdef bint concentrates, has_wave
     cdef Py_ssize_t n_used
     cdef double frequency
-    cdef readonly double squares
 
     def __init__(
         self, StructuralSystem system not None, double[:, ::1] data not None,
@@ -77,23 +77,30 @@ cdef class StructuralSearch(Objective):
 
     cdef double value(self, const double* x) noexcept nogil:
         """Return minus the log-likelihood, up to a constant."""
-        cdef Py_ssize_t t, k = self.data.shape[0], n = self.data.shape[1]
-        cdef double determinant
+        cdef Py_ssize_t k = self.white.shape[0], n = self.white.shape[1]
         self._convert(x)
+        cdef double determinant = self._whiten()
+        if not isfinite(determinant):
+            return INFINITY
+        cdef double squares = regress_last(
+            &self.white[0, 0], k, n, &self.triangle[k], &self.triangle[0]
+        )
+        if not self.concentrates:
+            return 0.5 * (squares + determinant)
+        return 0.5 * (self.n_used * (1 + log(squares / self.n_used + 1e-28)) + determinant)
+
+    cdef double _whiten(self) noexcept nogil:
+        """Write the standardised errors of the data, and return the log-determinant."""
+        cdef Py_ssize_t t, n = self.data.shape[1]
+        cdef double unused
         self.system.assign(&self.values[0])
         if self.has_wave and self.frequency != self.values[self.size - 1]:
             self.frequency = self.values[self.size - 1]
             for t in range(n):
                 self.data[0, t], self.data[1, t] = cos(self.frequency * t), sin(self.frequency * t)
-        if self.kalman.whiten(&self.data[0, 0], n, &self.white[0, 0], &determinant) < 0:
+        if self.kalman.whiten(&self.data[0, 0], n, &self.white[0, 0], &unused) < 0:
             return INFINITY
-        determinant = self.kalman.log_determinant()
-        self.squares = regress_last(&self.white[0, 0], k, n, &self.triangle[k], &self.triangle[0])
-        if not isfinite(determinant):
-            return INFINITY
-        if not self.concentrates:
-            return 0.5 * (self.squares + determinant)
-        return 0.5 * (self.n_used * (1 + log(self.squares / self.n_used + 1e-28)) + determinant)
+        return self.kalman.log_determinant()
 
     cdef void gradient(self, double* x, double value, double* gradient) noexcept nogil:
         """Take forward differences in the coordinates that may move, on the scale of each."""
@@ -137,3 +144,65 @@ cdef class StructuralSearch(Objective):
         with nogil:
             value = self.value(&x[0])
         return value, np.array(self.values)
+
+
+cdef class DifferencedSearch(StructuralSearch):
+    """The same search for complete data that a polynomial has turned into a moving average.
+
+    `covariances` has the autocovariances that a unit of each variance leaves. Schur's recursion
+    factors their banded Toeplitz matrix at a cost linear in the band, where the filter takes its
+    square. The value differs from the filter's by a constant.
+    """
+
+    cdef const double[:, ::1] covariances, differenced
+    cdef double[::1] forward, backward, rest
+
+    def __init__(
+        self, StructuralSystem system not None, double[:, ::1] data not None,
+        const double[::1] given not None, const double[::1] units not None, bint concentrates,
+        const double[:, ::1] differenced not None, const double[:, ::1] covariances not None
+    ):
+        StructuralSearch.__init__(self, system, data, given, units, concentrates)
+        cdef Py_ssize_t k = data.shape[0], n = self.n_used, width = covariances.shape[1]
+        if (differenced.shape[0], differenced.shape[1], covariances.shape[0]) != (
+            k, n, self.size
+        ) or not width:
+            raise ValueError("The differences do not fit the system.")
+        self.covariances, self.differenced, self.white = covariances, differenced, np.empty((k, n))
+        self.forward, self.backward = np.empty(width), np.empty(n + width)
+        self.rest = np.zeros(k * (n + width))
+
+    cdef double _whiten(self) noexcept nogil:
+        cdef Py_ssize_t i, j, t, k = self.white.shape[0], n = self.n_used
+        cdef Py_ssize_t width = self.forward.shape[0]
+        cdef double* column = &self.forward[0]  # of the triangular factor, times its pivot
+        cdef double* other = &self.backward[0]
+        cdef double* rest
+        cdef double precision, root, reflection, kept
+        cdef LogSum logs = LogSum(0, 1)
+        memset(other, 0, (n + width) * sizeof(double))
+        for i in range(self.size):
+            add_multiple(other, self.values[i], &self.covariances[i, 0], width)
+        memcpy(column, other, width * sizeof(double))
+        for i in range(k):
+            rest = &self.rest[i * (n + width)]
+            memcpy(rest, &self.differenced[i, 0], n * sizeof(double))
+            memset(rest + n, 0, width * sizeof(double))
+        for t in range(n):
+            if not column[0] > 0:
+                return INFINITY
+            add_log(&logs, column[0])
+            precision = 1 / column[0]
+            root = sqrt(precision)
+            for i in range(k):
+                rest = &self.rest[i * (n + width) + t]
+                self.white[i, t] = rest[0] * root
+                add_multiple(rest + 1, -rest[0] * precision, column + 1, width - 1)
+            other += 1
+            reflection = other[0] * precision
+            if not -1e-100 < reflection < 1e-100:  # subnormal numbers are slow
+                for j in range(width):
+                    kept = column[j]
+                    column[j] = kept - reflection * other[j]
+                    other[j] -= reflection * kept
+        return log_total(&logs)
