@@ -113,7 +113,7 @@ def test_the_structural_example(tmp_path, monkeypatch):
     names = runpy.run_path(str(ROOT / "examples" / "structural_components.py"))
     assert str(names["shifts"].idxmin()) == "1983-02"
     assert -0.25 < names["change"] < -0.15
-    assert names["gas"].rsquared_s_ > 0.5
+    assert names["gas"].r2_s_ > 0.5
 
 
 def test_the_three_grid_searches_agree(tmp_path, monkeypatch):

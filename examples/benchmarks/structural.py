@@ -36,9 +36,8 @@ def monthly(every):
     gains, each = np.subtract(own, theirs), 1000 * times / len(series)
     print(f"{len(series)} monthly series: {each[0]:.2f} and {each[1]:.0f} ms each, ", end="")
     print(f"ratio {each[1] / each[0]:.0f}")
-    print(
-        f"at most 0.1 below: {np.mean(gains > -0.1):.1%}; over 0.1 above: {np.mean(gains > 0.1):.1%}"
-    )
+    print(f"at most 0.1 below: {np.mean(gains > -0.1):.1%}")
+    print(f"more than 0.1 above: {np.mean(gains > 0.1):.1%}")
     print(f"differences from {gains.min():.3f} to {gains.max():.1f}")
 
 

@@ -154,11 +154,11 @@ def test_the_gains_on_a_random_walk():
     y = np.log(load_airline())
     fixed = {"sigma2_irregular": 0}
     walk = ts.StructuralModel("drift", seasonal=None, fixed=fixed).fit(y)
-    assert walk.rsquared_d_ == pytest.approx(-1 / 142)  # the last step still has the drift's error
+    assert walk.r2_d_ == pytest.approx(-1 / 142)  # the last step still has the drift's error
     seasonal = ts.StructuralModel("drift", stochastic_seasonal=False, fixed=fixed).fit(y)
-    assert seasonal.rsquared_s_ == pytest.approx(-1 / 11)
-    assert seasonal.rsquared_d_ > 0.8
-    assert np.isnan(ts.StructuralModel().fit(load_nile()).rsquared_s_)
+    assert seasonal.r2_s_ == pytest.approx(-1 / 11)
+    assert seasonal.r2_d_ > 0.8
+    assert np.isnan(ts.StructuralModel().fit(load_nile()).r2_s_)
     assert "R²_D" in str(walk.summary())
 
 
@@ -189,7 +189,7 @@ def test_a_panel_of_mixed_frequencies_and_failures():
     filtered = ts.StructuralModel().as_transformer("components").fit_transform(panel.drop("c"))
     assert_array_equal(filtered, model.filtered_components_.drop("c"))
     assert (filtered.loc["a", "seasonal"] == 0).all()
-    assert model.rsquared_d_.isna().tolist() == [False, False, True]
+    assert model.r2_d_.isna().tolist() == [False, False, True]
     assert len(model.plot_components(series="b", filtered=True)) == 4
 
 

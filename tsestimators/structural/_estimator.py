@@ -74,7 +74,7 @@ class StructuralModel(ComponentsMixin, Forecaster):
         The same from the data up to each row.
     auxiliary_residuals_ : DataFrame
         The t values of an outlier, a new level and a new slope at each time.
-    rsquared_d_, rsquared_s_ : float, or Series for a panel
+    r2_d_, r2_s_ : float, or Series for a panel
         The gain on a random walk with a drift, and on one with a drift per season.
     loglik_, aic_, aicc_, bic_, hq_, converged_, sp_, fitted_values_, residuals_
         As for every forecaster.
@@ -139,14 +139,14 @@ class StructuralModel(ComponentsMixin, Forecaster):
         return fitted.layout.per_model(values, name)
 
     @property
-    def rsquared_d_(self) -> float | pd.Series:
+    def r2_d_(self) -> float | pd.Series:
         """Harvey's R²_D. Below 0, a random walk with a drift fits better."""
-        return self._determination(0, "rsquared_d")
+        return self._determination(0, "r2_d")
 
     @property
-    def rsquared_s_(self) -> float | pd.Series:
+    def r2_s_(self) -> float | pd.Series:
         """Harvey's R²_S. Below 0, a random walk with a drift per season fits better."""
-        return self._determination(1, "rsquared_s")
+        return self._determination(1, "r2_s")
 
     def _own_tables(self, series: Any) -> dict[str, pd.DataFrame]:
         training = self._training_of(self._choose(series))
