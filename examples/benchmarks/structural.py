@@ -18,10 +18,9 @@ DAILY = ts.StructuralModel(sp=[7, 365.25], harmonics=[3, 10])
 WAVES = [{"period": 7, "harmonics": 3}, {"period": 365.25, "harmonics": 10}]
 
 
-def peer_loglik(y, **components):
+def peer_fit(y, **components):
     with warnings.catch_warnings(action="ignore"):
-        model = UnobservedComponents(y, "lltrend", use_exact_diffuse=True, **components)
-        return model.fit(disp=False).llf
+        return UnobservedComponents(y, "lltrend", **components).fit(disp=False)
 
 
 def monthly(every):
@@ -31,7 +30,7 @@ def monthly(every):
         panel, start = m3.panel(part), time.perf_counter()
         own += list(ts.StructuralModel().fit(panel).loglik_)
         middle = time.perf_counter()
-        theirs += [peer_loglik(y, seasonal=12) for y in part]
+        theirs += [peer_fit(y, seasonal=12, use_exact_diffuse=True).llf for y in part]
         times += middle - start, time.perf_counter() - middle
     gains, each = np.subtract(own, theirs), 1000 * times / len(series)
     print(f"{len(series)} monthly series: {each[0]:.2f} and {each[1]:.0f} ms each, ", end="")
@@ -57,11 +56,14 @@ def daily_memory():
 
 def daily():
     own, model = mean_time(lambda: DAILY.fit(days()), 10)
-    theirs, loglik = mean_time(lambda: peer_loglik(days(), freq_seasonal=WAVES), 10)
+    # The peer keeps its default start here, since its exact one breaks down on this model.
+    theirs, peer = mean_time(lambda: peer_fit(days(), freq_seasonal=WAVES), 10)
     with multiprocessing.get_context("spawn").Pool(1) as pool:
         memory = pool.apply(daily_memory)
-    print(f"ten years of days: {own:.2f} and {theirs:.1f} s, ratio {theirs / own:.0f}")
-    print(f"log-likelihoods {model.loglik_:.1f} and {loglik:.1f}; {memory:.0f} MB above the import")
+    print(f"ten years of days: {own:.2f} and {theirs:.1f} s, ratio {theirs / own:.1f}")
+    print(
+        f"{memory:.0f} MB above the import; variances {model.params_.to_numpy()} and {peer.params}"
+    )
 
 
 if __name__ == "__main__":

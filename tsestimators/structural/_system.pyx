@@ -113,11 +113,20 @@ cdef class StructuralSystem(System):
         return dot(self.loading, vector, self.size)
 
     cdef void times_covariance(self, const double* vector, double* out) noexcept nogil:
-        cdef Py_ssize_t i, m = self.size
+        cdef Py_ssize_t i, j, waiting = -1, m = self.size
+        cdef const double* P = self.covariance
+        cdef double first, second
         memset(out, 0, m * sizeof(double))
-        for i in range(m):
-            if vector[i] != 0:
-                add_multiple(out, vector[i], self.covariance + i * m, m)
+        for i in range(m):  # two rows at a time
+            if vector[i] != 0 and waiting < 0:
+                waiting = i
+            elif vector[i] != 0:
+                first, second = vector[waiting], vector[i]
+                for j in range(m):
+                    out[j] += first * P[waiting * m + j] + second * P[i * m + j]
+                waiting = -1
+        if waiting >= 0:
+            add_multiple(out, vector[waiting], P + waiting * m, m)
 
     cdef void add_outer(self, const double* vector) noexcept nogil:
         cdef Py_ssize_t i
@@ -151,28 +160,34 @@ cdef class StructuralSystem(System):
         cdef double* gain = self.gain
         cdef double* row
         cdef const double* source
-        cdef double entry, share
+        cdef const double* other
+        cdef double entry, second, share
         memset(gain, 0, m * sizeof(double))
         if precision > 0:
             memcpy(gain, column, m * sizeof(double))
             self.transition(gain)
+        # Most rows of T have two entries, so each row's last two go through one loop.
         for i in range(m):
-            row, k = self.product + i * m, bounds[i]
-            entry, source = self.entries[k], P + columns[k] * m
+            row, last = self.product + i * m, bounds[i + 1] - 1
+            k = max(last - 1, bounds[i])
+            entry, source = self.entries[k] * (k < last), P + columns[k] * m
+            second, other = self.entries[last], P + columns[last] * m
             for j in range(m):
-                row[j] = entry * source[j]
-            for k in range(k + 1, bounds[i + 1]):
+                row[j] = entry * source[j] + second * other[j]
+            for k in range(bounds[i], last - 1):
                 add_multiple(row, self.entries[k], P + columns[k] * m, m)
         # One triangle is computed and mirrored, so that rounding cannot make P asymmetric.
         for j in range(m):
             row, share, last = P + j * m, -precision * gain[j], bounds[j + 1] - 1
+            k = max(last - 1, bounds[j])
+            entry, source = self.entries[k] * (k < last), self.product + columns[k]
+            second, other = self.entries[last], self.product + columns[last]
             for i in range(j + 1):
-                row[i] = share * gain[i]
-            row[j] += self.noise[j]
-            for k in range(bounds[j], last):
+                P[i * m + j] = row[i] = (
+                    share * gain[i] + entry * source[i * m] + second * other[i * m]
+                )
+            for k in range(bounds[j], last - 1):
                 entry, source = self.entries[k], self.product + columns[k]
                 for i in range(j + 1):
-                    row[i] += entry * source[i * m]
-            entry, source = self.entries[last], self.product + columns[last]
-            for i in range(j + 1):
-                P[i * m + j] = row[i] = row[i] + entry * source[i * m]
+                    P[i * m + j] = row[i] = row[i] + entry * source[i * m]
+            row[j] += self.noise[j]
