@@ -11,8 +11,8 @@ import pytest
 from scipy.optimize import least_squares
 
 import tsestimators as ts
-from tsestimators.base import Forecaster, Transformer
-from tsestimators.datasets import load_seatbelts
+from tsestimators.base import Forecaster, JointForecaster, Transformer
+from tsestimators.datasets import load_seatbelts, load_us_macro
 
 ROOT = Path(__file__).parent.parent
 PUBLIC = [getattr(ts, name) for name in ts.__all__]
@@ -30,9 +30,16 @@ def simulation(name):
 
 
 def instances(base):
-    """Return every public estimator of a kind, once with each of its test settings."""
+    """Return every public estimator of a kind, once with each of its test settings.
+
+    A joint model has its last one only, as common/test_systems.py tries more on several series.
+    """
     classes = [cls for cls in PUBLIC if issubclass(cls, base)]
-    return [cls(**settings) for cls in classes for settings in cls.get_test_params()]
+    return [
+        cls(**settings)
+        for cls in classes
+        for settings in cls.get_test_params()[-1 if issubclass(cls, JointForecaster) else 0 :]
+    ]
 
 
 # sktime's checks run the test settings on ten points with zeros among them, which rules out
@@ -82,8 +89,14 @@ def looks_ahead(transformer):
     return isinstance(transformer, ts.StructuralDecomposer) and transformer.output != "adjusted"
 
 
+def is_joint(estimator):
+    return isinstance(estimator, JointForecaster)
+
+
 def has_lags(estimator):
     """Return whether a forecast takes values of X at other times than its own."""
+    if is_joint(estimator):
+        return not estimator.get_tag("capability:non_contiguous_X")
     return any(getattr(estimator, name, 0) for name in ("x_lags", "num_order", "den_order"))
 
 
@@ -105,6 +118,21 @@ def with_regressors(n=108):
     y = monthly(n)
     X = pd.DataFrame(np.random.default_rng(1).standard_normal((n, 2)), y.index, ["price", "ads"])
     return (y + X @ [6.0, -4.0]).rename(y.name), X
+
+
+def system(n=120, seed=0):
+    """Return three monthly series in different units, of which two share a random walk."""
+    a, b, c, d = np.random.default_rng(seed).standard_normal((n + 1, 4)).T
+    walk, moving = (0.2 + a).cumsum(), b + 0.5 * np.roll(b, 1) + 0.4 * a
+    columns = {"sales": 50 + walk + 0.5 * d, "stock": 2000 + 30 * (np.roll(walk, 1) + moving)}
+    frame = pd.DataFrame({**columns, "rate": 0.05 + 0.01 * (c + 0.6 * np.roll(moving, 1))})[1:]
+    return frame.set_axis(pd.period_range("2001-01", periods=n, freq="M"))
+
+
+def macro_growth():
+    """Return the growth rates of output, consumption and investment, as an array and a table."""
+    growth = np.log(load_us_macro().iloc[:, :3]).diff().dropna()
+    return growth.to_numpy(), growth
 
 
 def seatbelt_logs():

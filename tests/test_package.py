@@ -16,7 +16,7 @@ SOURCES = sorted((ROOT / "tsestimators").glob("*/**/*.py"))
 # A folder imports only from those in later rows. Imports inside functions are exempt.
 LAYERS = [
     {"ensemble", "model_selection", "panels"},
-    {"smoothing", "transfer", "structural"},
+    {"smoothing", "transfer", "structural", "vector"},
     {"regression"},
     {"arima", "filters"},
     {"selection"},

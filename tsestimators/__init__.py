@@ -17,12 +17,16 @@ from tsestimators.smoothing import (
 )
 from tsestimators.structural import StructuralDecomposer, StructuralModel
 from tsestimators.transfer import AutoTransferFunction, Interventions, TransferFunction
+from tsestimators.vector import VAR, VARMA, VECM, SubsetVAR
 
 __version__ = "0.1.0"
 
 __all__ = [
     "ARIMA",
     "ETS",
+    "VAR",
+    "VARMA",
+    "VECM",
     "AutoARIMA",
     "AutoETS",
     "AutoForecaster",
@@ -40,6 +44,7 @@ __all__ = [
     "SimpleExponentialSmoothing",
     "StructuralDecomposer",
     "StructuralModel",
+    "SubsetVAR",
     "Theta",
     "TimeSeriesRegression",
     "TransferFunction",

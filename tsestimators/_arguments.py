@@ -133,17 +133,17 @@ def check_lags(name: str, value: Any, first: int) -> tuple[int, ...]:
 
 def check_by_column(
     name: str, value: Any, columns: tuple[str, ...], default: Any,
-    check: Callable[[str, Any], _Value],
+    check: Callable[[str, Any], _Value], table: str = "X",
 ) -> tuple[_Value, ...]:  # fmt: skip
-    """Return a setting per column of X, from one for all or from a mapping by name."""
+    """Return a setting per column of X or y, from one for all or from a mapping by name."""
     if not isinstance(value, Mapping):
         return (check(name, value),) * len(columns)
     given = {str(key): entry for key, entry in value.items()}
     for key in given:
         if key not in columns:
             raise ValueError(
-                f"{name} names the column {key!r}, but X has {list(columns) or 'none'}. Use those "
-                "names; the columns of an array are x0, x1, ..."
+                f"{name} names the column {key!r}, but {table} has {list(columns) or 'none'}. Use "
+                f"those names; the columns of an array are {table.lower()}0, {table.lower()}1, ..."
             )
     return tuple(check(f"{name}[{column!r}]", given.get(column, default)) for column in columns)
 

@@ -1,4 +1,4 @@
-"""Simulate the null distributions of the unit-root tests, and write the package's table of them.
+"""Simulate the null distributions of the unit-root and cointegration tests, and write the table.
 
 Each row comes from Gaussian shocks without autocorrelation, run through the package's own
 statistics. It has a seed of its own, made from its name, so that it can be repeated alone.
@@ -17,11 +17,13 @@ from typing import NamedTuple
 import numpy as np
 from joblib import Parallel, delayed
 
+from tsestimators.diagnostics._cointegration import _reduced_rank as reduced_rank
 from tsestimators.diagnostics._unit_roots import _equations as equations
 from tsestimators.diagnostics._unit_roots import _statistics as statistics
 from tsestimators.diagnostics._unit_roots._long_run import default_lags
 from tsestimators.diagnostics._unit_roots._null_tables import PROBABILITIES, distribution_name
 from tsestimators.numerics._regression import Regression, polynomial_terms
+from tsestimators.numerics._systems import canonical, triangle_of
 from tsestimators.numerics._windows import WINDOWS
 
 TABLE = Path(__file__).parents[2] / "tsestimators/diagnostics/_unit_roots/null_quantiles.csv"
@@ -37,6 +39,7 @@ class Job(NamedTuple):
     n_rows: int
     n_lost: int  # values beyond the rows of the regression
     draws: int
+    n_series: tuple[int, ...] = ()  # a last axis of the shocks, for a system
 
 
 def dickey_fuller(shocks, degree):
@@ -115,6 +118,33 @@ def seasonal(shocks, period, degree, dummies):
     return {(distribution_name(*name, *case), 0): value for name, value in results.items()}
 
 
+def residual_based(shocks, degree):
+    walks, n = shocks.cumsum(axis=1).transpose(2, 0, 1), shocks.shape[1]
+    # Each walk less what the terms and the earlier ones explain is the residual of a system.
+    residuals = Regression(walks[-1], [*polynomial_terms(n, degree), *walks[:-1]]).orthogonal
+    return {
+        (distribution_name("residual", form, degree, k), 0): statistics.augmented(equation, 0, form)
+        for k in range(2, len(walks) + 1)
+        for equation in [equations.dickey_fuller(residuals[:, degree + k], -1)]
+        for form in ("t", "coefficient")
+    }
+
+
+def johansen(shocks, deterministic):
+    case, (_, n, k) = reduced_rank.CASES[deterministic], shocks.shape
+    times, y = np.arange(1.0, n + 1)[:, None], shocks.cumsum(axis=1)
+    if case.degree >= 0 and not case.n_inside:  # in the limit, the trend swamps one walk
+        y[..., :1] += 1000 * times ** (case.degree + 1)
+    terms = case.split(times ** np.arange(case.degree + 1))
+    triangle = triangle_of(reduced_rank.correction_columns(y, *terms, 0)[:, 1:])
+    first = terms[0].shape[1]
+    found = canonical(triangle[:, first:, first:], k + case.n_inside)
+    return {
+        (reduced_rank.rank_null(kind, deterministic, k).name, 0): values[:, 0]
+        for kind, values in reduced_rank.rank_statistics(found.correlations, n - 1).items()
+    }
+
+
 def sizes(smallest, multiple=1):
     """Return sample sizes that are about evenly spaced in 1 / n."""
     ladder = [smallest * factor for factor in (1, 1.3, 1.8, 2.7, 5, 12)]
@@ -123,10 +153,10 @@ def sizes(smallest, multiple=1):
 
 
 def jobs():
-    def family(function, arguments, ladder, n_lost=1, draws=100_000):
+    def family(function, arguments, ladder, n_lost=1, draws=100_000, n_series=()):
         compute = partial(function, **arguments)
-        label = distribution_name(function.__name__, *arguments.values())
-        return [Job(f"{label} {n_rows}", compute, n_rows, n_lost, draws) for n_rows in ladder]
+        label = distribution_name(function.__name__, *arguments.values(), *n_series)
+        return [Job(f"{label} {n}", compute, n, n_lost, draws, n_series) for n in ladder]
 
     for degree in range(-1, 6):
         draws = 300_000 if degree <= 1 else 100_000
@@ -152,6 +182,13 @@ def jobs():
         for degree in degrees:
             arguments = {"test": test, "degree": degree}
             yield from family(with_default_lags, arguments, sizes(max(10, 5 * degree)), 1, 50_000)
+    for degree in range(-1, 3):
+        arguments, most = {"degree": degree}, (reduced_rank.MAX_TRENDS,)
+        yield from family(residual_based, arguments, [20, 27, 40, 70, 150, 600], 1, 100_000, most)
+    for deterministic, k in itertools.product(reduced_rank.CASES, range(reduced_rank.MAX_TRENDS)):
+        ladder = [round((10 + 3 * k) * factor) for factor in (1, 1.3, 1.8, 3, 7)] + [700 + 50 * k]
+        draws = 100_000 if k < 3 else 40_000
+        yield from family(johansen, {"deterministic": deterministic}, ladder, 1, draws, (k + 1,))
 
 
 def run(job):
@@ -160,7 +197,7 @@ def run(job):
     length, results = job.n_rows + job.n_lost, defaultdict(list)
     batch = max(50, 20_000 // length)
     for first in range(0, job.draws, batch):
-        shocks = rng.standard_normal((min(batch, job.draws - first), length))
+        shocks = rng.standard_normal((min(batch, job.draws - first), length, *job.n_series))
         for key, values in job.compute(shocks).items():
             results[key].append(values)
     return [

@@ -9,7 +9,7 @@ from numpy.testing import assert_allclose, assert_array_equal
 from scipy import stats
 from sktime.datatypes import check_is_mtype
 from statsmodels.stats.diagnostic import acorr_ljungbox
-from support import monthly, outlook, with_regressors
+from support import is_joint, monthly, outlook, with_regressors
 
 import tsestimators as ts
 
@@ -125,6 +125,8 @@ def test_the_summary_tests_residuals_with_the_right_degrees_of_freedom(forecaste
     if isinstance(forecaster, ts.TimeSeriesRegression | ts.CochraneOrcutt):
         n_dynamic = sum(getattr(forecaster, "order", ()))
     n_dynamic -= isinstance(forecaster, ts.StructuralModel)  # only the variances' ratios count
+    if is_joint(forecaster):
+        n_dynamic = forecaster.stderr_.filter(regex=r"\.(lag|ma|ec)\d").count()
     if isinstance(forecaster, ts.AutoForecaster):
         n_dynamic = round(
             sum(not re.search("mean|drift|sigma2", n) for n in forecaster.params_.index) / 3
@@ -134,3 +136,13 @@ def test_the_summary_tests_residuals_with_the_right_degrees_of_freedom(forecaste
     assert all(
         name in str(summary) and name in summary._repr_html_() for name in forecaster.params_.index
     )
+
+
+def test_refits_give_paths_about_the_forecast(forecaster):
+    y = monthly()
+    forecaster.fit(y[:90].mask(y.index[:90] == "2004-01")).update(y[90:], update_params=False)
+    paths = forecaster.simulate([1], n_paths=400, parameter_uncertainty=2, random_state=0)
+    errors = (paths - forecaster.predict([1]).iloc[0]) / np.sqrt(forecaster.predict_var([1]).iloc[0, 0])
+    assert abs(errors.mean().iloc[0]) < 1.5
+    assert 0.6 < errors.std().iloc[0] < 2
+    assert forecaster.pit().isna().equals(forecaster.residuals_.isna())

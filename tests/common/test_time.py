@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 import pytest
 from numpy.testing import assert_allclose, assert_array_equal
-from support import is_multiplicative, monthly, outlook
+from support import is_joint, is_multiplicative, monthly, outlook
 
 import tsestimators as ts
 
@@ -50,12 +50,15 @@ def test_differencing_leaves_nan_and_nothing_else_does(forecaster):
     if isinstance(forecaster, ts.AutoARIMA | ts.AutoTransferFunction):
         forecaster.fit(monthly())
         settings = {"order": forecaster.order_, "seasonal_order": forecaster.seasonal_order_}
+    settings = {} if is_joint(forecaster) else settings
     seasonal = settings.get("seasonal_order", (0, 0, 0, 0))
     lost = settings.get("order", (0, 0, 0))[1] + seasonal[1] * seasonal[3]
     if isinstance(forecaster, ts.CochraneOrcutt):  # without MA terms it drops the first p rows
         lost = 0 if forecaster.order[1] else forecaster.order[0]
     if isinstance(forecaster, ts.StructuralModel):  # a step for each element of the first state
         lost = (forecaster.trend != "level") + (forecaster.sp or 1)
+    if is_joint(forecaster):  # an exact start needs no rows, and a conditional one its lags
+        lost = 0 if isinstance(forecaster, ts.VARMA) else len(forecaster.fit(monthly()).ar_)
     if settings.get("method") == "css":
         lost += len(forecaster.fit(monthly()).ar_roots_)
     fitted = forecaster.fit(monthly()).fitted_values_

@@ -2,7 +2,7 @@ import pytest
 
 from tsestimators import datasets
 
-# The number of rows, the first time and the sum of the values in R's copy of each data set
+# The number of rows, the first time and the sum of the values in R's or statsmodels' copy of each
 FACTS = {
     "load_airline": (144, "1949-01", 40363.0),
     "load_bj_sales": (150, "1", 36273.71),
@@ -17,6 +17,7 @@ FACTS = {
     "load_seatbelts": (192, "1969-01", 3199513.89581),
     "load_sunspots": (289, "1700", 14049.3),
     "load_uk_gas": (108, "1960Q1", 36464.1),
+    "load_us_macro": (203, "1959Q1", 2674647.035),
 }
 
 

@@ -2,6 +2,7 @@
 
 from tsestimators.base._fitted import FallbackWarning
 from tsestimators.base._forecaster import Forecaster
+from tsestimators.base._joint import JointForecaster
 from tsestimators.base._model_transformer import ModelTransformer
 from tsestimators.base._regressor import ForecastRegressor
 from tsestimators.base._summary import Summary
@@ -11,6 +12,7 @@ __all__ = [
     "FallbackWarning",
     "ForecastRegressor",
     "Forecaster",
+    "JointForecaster",
     "ModelTransformer",
     "Summary",
     "Transformer",

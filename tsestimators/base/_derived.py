@@ -64,6 +64,10 @@ class DerivedModel(FittedModel):
     def residual_df(self) -> int | None:
         return self.inner.residual_df
 
+    @property
+    def allows_for_estimation(self) -> bool:
+        return self.inner.allows_for_estimation
+
     def on_boundary(self) -> list[str]:
         return self.inner.on_boundary()
 

@@ -14,15 +14,18 @@ from tsestimators._arguments import (
     check_integer,
     check_probabilities,
     check_probability,
-    check_random_state,
 )
 from tsestimators._extras import import_extra
-from tsestimators._limits import MAX_PATHS
 from tsestimators.base._fitted import FittedPanel
+from tsestimators.base._outputs import by_column
+from tsestimators.base._parallel import map_models
+from tsestimators.base._pit import integral_transforms
 from tsestimators.base._prediction import Spread, predict_means, predict_paths, predict_spread
 from tsestimators.base._request import Horizon, Request
 from tsestimators.base._results import ResultsMixin
 from tsestimators.base._shocks import ERRORS
+from tsestimators.base._simulation import Simulation
+from tsestimators.series._table import Table, read_table
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -46,57 +49,79 @@ class DistributionsMixin(ResultsMixin):
 
     _horizon: Horizon | None
     _request: Callable[[Any, Any], tuple[FittedPanel, Request]]
+    _read_regressors: Callable[[Any, bool], Table | None]
 
-    def _spread(self, fh: Any, X: Any, probabilities: Any) -> tuple[Spread, pd.Index, pd.Index]:
+    def _spread(
+        self, fh: Any, X: Any, probabilities: Any, options: dict[str, Any]
+    ) -> tuple[Spread, pd.Index, pd.Index]:
+        simulation, wanted = Simulation.asked_for(options), np.array(probabilities, dtype=float)
         fitted, request = self._request(fh, X)
-        spread = predict_spread(fitted, request, np.array(probabilities, dtype=float), self._runner)
+        spread = predict_spread(fitted, request, wanted, self._runner, simulation)
         return spread, request.layout.index(request.rows), request.layout.columns
 
-    def predict_quantiles(self, fh: Any = None, X: Any = None, alpha: Any = None) -> pd.DataFrame:
+    def predict_quantiles(
+        self, fh: Any = None, X: Any = None, alpha: Any = None, **options: Any
+    ) -> pd.DataFrame:
         """Return quantile forecasts, with the column levels (variable, alpha).
 
         `fh` and `X` are as in `predict`. `alpha` is a probability or a list of them, by default
         0.05 and 0.95.
+
+        The options are `errors`, `copula`, `parameter_uncertainty`, `n_paths` and `random_state`
+        of `simulate`. With any of them the result comes from paths: by default 5,000, with the
+        seed 0.
         """
         self.check_is_fitted()
         probabilities = check_probabilities("alpha", [0.05, 0.95] if alpha is None else alpha)
-        return self._predict_quantiles(fh, X, probabilities)
+        return self._predict_quantiles(fh, X, probabilities, **options)
 
-    def _predict_quantiles(self, fh: Any, X: Any, alpha: list[float]) -> pd.DataFrame:
-        spread, index, columns = self._spread(fh, X, alpha)
+    def _predict_quantiles(
+        self, fh: Any, X: Any, alpha: list[float], **options: Any
+    ) -> pd.DataFrame:
+        spread, index, columns = self._spread(fh, X, alpha, options)
         names = _product(tuple(columns), tuple(alpha)).copy()
         return pd.DataFrame(spread.quantiles.reshape(len(index), -1), index, names)
 
-    def predict_interval(self, fh: Any = None, X: Any = None, coverage: Any = 0.9) -> pd.DataFrame:
+    def predict_interval(
+        self, fh: Any = None, X: Any = None, coverage: Any = 0.9, **options: Any
+    ) -> pd.DataFrame:
         """Return central intervals, with the column levels (variable, coverage, lower or upper).
 
-        `fh` and `X` are as in `predict`. `coverage` is a probability or a list of them.
+        `fh` and `X` are as in `predict`. `coverage` is a probability or a list of them. The
+        options are those of `predict_quantiles`.
         """
         self.check_is_fitted()
         coverages = check_probabilities("coverage", coverage)
-        spread, index, columns = self._spread(fh, X, _tails(coverages))
+        spread, index, columns = self._spread(fh, X, _tails(coverages), options)
         names = _product(tuple(columns), tuple(coverages), ("lower", "upper")).copy()
         return pd.DataFrame(spread.quantiles.reshape(len(index), -1), index, names)
 
-    def predict_var(self, fh: Any = None, X: Any = None, cov: bool = False) -> pd.DataFrame:
-        """Return the variance at each step; `fh` and `X` are as in `predict`."""
+    def predict_var(
+        self, fh: Any = None, X: Any = None, cov: bool = False, **options: Any
+    ) -> pd.DataFrame:
+        """Return the variance at each step; the arguments are as in `predict_quantiles`."""
         self.check_is_fitted()
         if cov:
             raise NotImplementedError(
                 "cov=True is not offered. Take covariances between steps from simulate()."
             )
-        spread, index, columns = self._spread(fh, X, [])
+        spread, index, columns = self._spread(fh, X, [], options)
         return pd.DataFrame(spread.variances, index, columns)
 
-    def predict_proba(self, fh: Any = None, X: Any = None, marginal: bool = True) -> Any:
-        """Return each step's distribution as an skpro object; this needs the `proba` extra."""
+    def predict_proba(
+        self, fh: Any = None, X: Any = None, marginal: bool = True, **options: Any
+    ) -> Any:
+        """Return each step's distribution as an skpro object; this needs the `proba` extra.
+
+        The options are those of `predict_quantiles`.
+        """
         self.check_is_fitted()
         if not marginal:
             raise NotImplementedError(
                 "marginal=False is not offered. Take joint distributions from simulate()."
             )
         distributions = import_extra("skpro.distributions", "proba")
-        spread, index, columns = self._spread(fh, X, _GRID)
+        spread, index, columns = self._spread(fh, X, _GRID, options)
         if spread.is_normal:
             return distributions.Normal(spread.means, np.sqrt(spread.variances), index, columns)
         levels = index.to_frame(index=False).iloc[np.tile(np.arange(len(index)), len(_GRID))]
@@ -164,7 +189,8 @@ class DistributionsMixin(ResultsMixin):
 
     def simulate(
         self, fh: Any = None, X: Any = None, n_paths: int = 1000, errors: str = "model",
-        random_state: Any = None,
+        random_state: Any = None, *, copula: str | None = None,
+        parameter_uncertainty: bool | int = False,
     ) -> pd.DataFrame:  # fmt: skip
         """Draw future paths from the last state.
 
@@ -178,9 +204,16 @@ class DistributionsMixin(ResultsMixin):
             Where the shocks come from: the model's distribution; its centred standardised
             residuals; a symmetric kernel estimate of their density; or a normal distribution as
             wide as the larger of their standard deviation and their interdecile range imply,
-            corrected for the number of estimates.
+            corrected for the number of estimates. A vector model draws correlated normal shocks,
+            or the residuals of all series at one time.
         random_state : int, Generator or RandomState, optional
             The seed. NumPy's global state is never used.
+        copula : {None, "gaussian", "t"}, default=None
+            For a vector model: take only each series' own distribution from `errors`, and their
+            dependence from a copula fitted to the ranks of the residuals.
+        parameter_uncertainty : bool or int, default=False
+            Whether to include the error of the estimates. The paths are shared among models
+            fitted to simulated copies of the training data: 200, or as many as given.
 
         Returns
         -------
@@ -188,11 +221,9 @@ class DistributionsMixin(ResultsMixin):
             With the index levels (path, time), after the series' levels for a panel.
         """
         self.check_is_fitted()
-        n_paths = check_integer("n_paths", n_paths, 1, MAX_PATHS)
-        errors = check_choice("errors", errors, {name: name for name in ERRORS})
-        rng = check_random_state(random_state)
+        settings = Simulation.checked(errors, copula, parameter_uncertainty, n_paths, random_state)
         fitted, request = self._request(fh, X)
-        paths = predict_paths(fitted, request, n_paths, errors, rng, self._runner)
+        paths, n_paths = predict_paths(fitted, request, settings, self._runner), settings.n_paths
 
         layout = request.layout
         index = layout.index(request.rows)
@@ -212,10 +243,45 @@ class DistributionsMixin(ResultsMixin):
             layout.columns,
         )
 
+    def pit(self, y: Any = None, X: Any = None, *, errors: str = "model") -> Any:
+        """Return the probability integral transforms of the one-step forecasts.
+
+        Each is the probability that the forecast gave to a value below the one that came. They
+        are uniform if the distributions are right; `plotting.plot_pit` shows their histogram.
+
+        Parameters
+        ----------
+        y : Series, DataFrame, array or list, optional
+            Later data, to be forecast step by step with the present parameters. By default the
+            data seen, which flatter the model.
+        X : DataFrame or array, optional
+            The regressors at the times of y.
+        errors : {"model", "bootstrap", "kernel", "robust_normal"}, default="model"
+            The distribution of the shocks, as in `simulate`.
+
+        Returns
+        -------
+        Series, DataFrame or array
+            A value for each row of y; NaN where there is no forecast.
+        """
+        fitted = later = self._results()
+        errors = check_choice("errors", errors, {name: name for name in ERRORS})
+        layout, panel = fitted.layout, fitted.data()
+        if y is not None:
+            regressors = self._read_regressors(X, bool(fitted.regressors))
+            layout, panel = fitted.read_more(read_table(y, "y"), regressors)
+            later = fitted.advance(layout, panel, self._runner)[0]
+        data = later.data()
+        pairs = zip(later.tasks(data), fitted.tasks(fitted.data()), strict=True)
+        tasks = [(whole[0], whole[1:], seen[1:], errors) for whole, seen in pairs]
+        results = map_models(integral_transforms, tasks, layout, data.starts, self._runner)
+        table = by_column(results, layout.width, layout.is_joint)
+        return layout.like_input(table[data.slots_of(panel.rows())], panel.index(layout))
+
     def plot_forecast(
         self, fh: Any = None, X: Any = None, *, coverage: Any = (0.5, 0.8, 0.95),
-        history: int | None = None, series: Any = None, ax: Axes | None = None,
-    ) -> Axes:  # fmt: skip
+        history: int | None = None, series: Any = None, ax: Any = None, **options: Any,
+    ) -> Axes | np.ndarray:  # fmt: skip
         """Plot the data and a fan chart of the forecast.
 
         Parameters
@@ -229,15 +295,18 @@ class DistributionsMixin(ResultsMixin):
         series : label, optional
             Which series of a panel to show.
         ax : matplotlib axes, optional
-            Where to draw; by default in a new figure.
+            Where to draw; by default in a new figure. A vector model needs one per series.
+        **options
+            As in `predict_quantiles`.
 
         Returns
         -------
         matplotlib.axes.Axes
+            For a vector model of several series, an array of them.
         """
-        from tsestimators.plotting._forecast import plot_fan
+        from tsestimators.plotting._forecast import plot_fans
 
-        number = self._choose(series)
+        number, simulation = self._choose(series), Simulation.asked_for(options)
         coverages = sorted(check_probabilities("coverage", coverage))
         model, y, _ = self._one_model(number)
         remembered = self._horizon
@@ -245,23 +314,17 @@ class DistributionsMixin(ResultsMixin):
             fh = range(1, max(10, 2 * model.method.period) + 1)
         fitted, request = self._request(fh, X)
         self._horizon = remembered
-        which, column = divmod(number, len(fitted.layout.columns))
-        request = request.only(which)
-        spread = predict_spread(fitted, request, np.array(_tails(coverages)), self._runner)
+        which, own = fitted.layout.place_of(number)
+        request, tails = request.only(which), np.array(_tails(coverages))
+        spread = predict_spread(fitted, request, tails, self._runner, simulation)
         times = request.layout.times_of(which, request.rows.steps)
         if history is None:
             history = max(100, 8 * int(request.horizons[which]))
-        title = model.title + ("" if series is None else f" for {series}")
-        return plot_fan(
+        return plot_fans(
             y.iloc[-check_integer("history", history, 1, 10**9) :],
-            pd.Series(spread.means[:, column], times),
-            dict(
-                zip(
-                    coverages,
-                    spread.quantiles[:, column].T.reshape(len(coverages), 2, -1),
-                    strict=True,
-                )
-            ),
-            title,
+            pd.DataFrame(spread.means[:, own], times),
+            coverages,
+            spread.quantiles[:, own].reshape(len(times), -1, len(coverages), 2),
+            model.title + ("" if series is None else f" for {series}"),
             ax,
         )

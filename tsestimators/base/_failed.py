@@ -40,14 +40,17 @@ class FailedModel(FittedModel):
 
     def filter(self, y: Floats, X: Floats | None) -> tuple[Filtered, FailedModel]:
         nothing = np.empty((len(self.method.component_names), 0))
-        return Filtered(np.empty(0), np.empty(0), nothing).padded(len(y)), self
+        return Filtered(y[:0], y[:0], nothing).padded(len(y)), self
 
     refilter = filter
 
     def forecast(self, steps: int, X: Floats | None) -> Floats:
-        return np.full(steps, np.nan)
+        return np.full((steps, *self.method.shape), np.nan)
 
     forecast_variance = forecast
+
+    def forecast_covariance(self, steps: int, X: Floats | None) -> Floats:
+        return np.full((steps, *self.method.shape * 2), np.nan)
 
     def simulate(self, steps: int, X: Floats | None, draw: Draw) -> Floats:
         return np.nan * draw(steps)

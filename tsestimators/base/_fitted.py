@@ -6,6 +6,7 @@ nothing.
 
 from __future__ import annotations
 
+import operator
 import warnings
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
@@ -54,8 +55,8 @@ class FittedPanel(KnownData):
 
     def tasks(self, panel: Panel) -> list[tuple[FittedModel, Floats, Floats | None]]:
         """Return each model with its part of a panel."""
-        width = len(self.layout.columns)
-        return [(model, *panel.series(*divmod(i, width))) for i, model in enumerate(self.models)]
+        place_of = self.layout.place_of
+        return [(model, *panel.series(*place_of(i))) for i, model in enumerate(self.models)]
 
     def frames(self, layout: Layout, panel: Panel) -> tuple[pd.DataFrame, pd.DataFrame | None]:
         """Return the rows of y and X that a panel holds, sorted by series and time."""
@@ -74,13 +75,14 @@ class FittedPanel(KnownData):
             self.cache["in_sample"] = [filtered for filtered, _ in runs]
         return self.cache["in_sample"]
 
-    def covariances(self, runner: Runner) -> list[Floats]:
-        """Return the covariance of each model's estimates."""
-        if "covariances" not in self.cache:
-            self.cache["covariances"] = map_models(
-                _covariance, self.tasks(self.training), self.layout, self.training.starts, runner
+    def of_estimates(self, name: str, runner: Runner) -> list[Floats]:
+        """Return each model's "covariance" or "standard_errors"."""
+        if name not in self.cache:
+            tasks = [(getattr(model, name), y, X) for model, y, X in self.tasks(self.training)]
+            self.cache[name] = map_models(
+                operator.call, tasks, self.layout, self.training.starts, runner
             )
-        return self.cache["covariances"]
+        return self.cache[name]
 
     def spare_steps(self) -> Integers:
         """Return, by series and regressor, how many last steps of a horizon do without it."""
@@ -185,9 +187,12 @@ class FittedPanel(KnownData):
         )  # fmt: skip
 
 
-def fit_panel(make_method: MethodMaker, y: Table, X: Table | None, runner: Runner) -> FittedPanel:
-    """Fit one model to each column of each series."""
+def fit_panel(
+    make_method: MethodMaker, y: Table, X: Table | None, runner: Runner, is_joint: bool = False
+) -> FittedPanel:
+    """Fit one model to each column of each series, or a joint one to all its columns."""
     layout, rows = find_layout(y)
+    layout = replace(layout, is_joint=True) if is_joint else layout
     names = () if X is None else column_names(X)
     periods = [calendar.period for calendar in layout.calendars]
     methods = {period: make_method(period, names) for period in dict.fromkeys(periods)}
@@ -196,7 +201,7 @@ def fit_panel(make_method: MethodMaker, y: Table, X: Table | None, runner: Runne
     tasks = [
         (methods[periods[calendar]], *data.series(i, column))
         for i, calendar in enumerate(layout.calendar_of.tolist())
-        for column in range(len(layout.columns))
+        for column in ([slice(None)] if is_joint else range(layout.width))
     ]
     models = _fit_models(tasks, layout, data, runner)
     has_names = X is not None and X.has_names
@@ -259,15 +264,15 @@ def warn_unconverged(models: list[FittedModel], layout: Layout) -> None:
 
 def _fit_unchecked(method: Method, y: Floats, X: Floats | None) -> FittedModel:
     """Fit values whose size was not checked when they were read, so that one series fails alone."""
-    sizes = np.abs(y)
-    largest = np.fmax.reduce(sizes, initial=0)
-    if largest > MAX_MAGNITUDE or 0 < largest < 1 / MAX_MAGNITUDE:
-        step = int(np.nanargmax(sizes))
-        raise SeriesError(
-            f"y is {y[step]:g}, outside the sizes from {1 / MAX_MAGNITUDE:g} to {MAX_MAGNITUDE:g}. "
-            "Change the units, or mark the value as missing.",
-            step,
-        )
+    for values in np.atleast_2d(y.T):
+        largest = np.fmax.reduce(np.abs(values), initial=0)
+        if largest > MAX_MAGNITUDE or 0 < largest < 1 / MAX_MAGNITUDE:
+            step = int(np.nanargmax(np.abs(values)))
+            raise SeriesError(
+                f"y is {values[step]:g}, outside the sizes from {1 / MAX_MAGNITUDE:g} to "
+                f"{MAX_MAGNITUDE:g}. Change the units, or mark the value as missing.",
+                step,
+            )
     return _fit(method, y, X)
 
 
@@ -281,7 +286,3 @@ def _filter(model: FittedModel, y: Floats, X: Floats | None) -> tuple[Filtered, 
 
 def _refilter(model: FittedModel, y: Floats, X: Floats | None) -> tuple[Filtered, FittedModel]:
     return model.refilter(y, X)
-
-
-def _covariance(model: FittedModel, y: Floats, X: Floats | None) -> Floats:
-    return model.covariance(y, X)

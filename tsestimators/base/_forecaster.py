@@ -73,8 +73,8 @@ class Forecaster(DistributionsMixin, Persistent, BaseForecaster):
         Parameters
         ----------
         y : Series, DataFrame, array or list
-            The data. A DataFrame whose index has the levels (series, time) is a panel, and each
-            column is modelled on its own. NaN and absent times are missing values.
+            The data. A DataFrame whose index has the levels (series, time) is a panel. All but
+            the vector models take each column on its own. NaN and absent times are missing values.
         X : DataFrame or array, optional
             Regressors. Rows are matched by index, so X may cover more times than y.
         fh : int, sequence or ForecastingHorizon, optional
@@ -90,9 +90,12 @@ class Forecaster(DistributionsMixin, Persistent, BaseForecaster):
     def _fit_table(self, y: Table, X: Any, fh: Any) -> Self:
         horizon = None if fh is None else read_horizon(fh)
         regressors = self._read_regressors(X, self.get_tag("capability:exogenous"))
-        self._keep(fit_panel(self._method, y, regressors, self._runner))
+        self._keep(self._fit_panel(y, regressors))
         self._horizon = horizon
         return self
+
+    def _fit_panel(self, y: Table, X: Table | None) -> FittedPanel:
+        return fit_panel(self._method, y, X, self._runner)
 
     def _keep(self, fitted: FittedPanel) -> None:
         self._fitted, self._is_fitted = fitted, True

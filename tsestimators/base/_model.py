@@ -3,10 +3,13 @@
 A series is a float64 vector on consecutive steps, with NaN for missing values. Regressors are
 a matrix with one row per step, or None. A row may be NaN only where the series is missing or,
 in a forecast, where the caller gave none; whatever depends on such a row must come out as NaN.
+
+For a joint model of several series, every array has a second axis with an entry for each.
 """
 
 from __future__ import annotations
 
+import math
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
@@ -15,9 +18,11 @@ from typing import NamedTuple, Self
 import numpy as np
 
 from tsestimators.numerics import Floats, Integers
+from tsestimators.numerics._criteria import aicc
+from tsestimators.numerics._systems import first_dependent
 
 # Returns a fresh array of shocks with mean 0 and variance 1: the given number of rows, and a
-# column per path.
+# column per path. Those of a joint model are uncorrelated between its series.
 Draw = Callable[[int], Floats]
 
 
@@ -45,11 +50,11 @@ class Filtered(NamedTuple):
         """Return the same after `count` steps about which nothing is known."""
         if count == 0:
             return self
-        blank = np.full(count, np.nan)
+        blank = np.full((count, *self.means.shape[1:]), np.nan)
         return Filtered(
             np.concatenate([blank, self.means]),
             np.concatenate([blank, self.variances]),
-            np.hstack([np.tile(blank, (len(self.components), 1)), self.components]),
+            np.hstack([np.full((len(self.components), count), np.nan), self.components]),
         )
 
 
@@ -77,6 +82,11 @@ class Method(ABC):
     @abstractmethod
     def period(self) -> int:
         """The number of steps in a seasonal cycle of the data, or 1."""
+
+    @property
+    def shape(self) -> tuple[int, ...]:
+        """The shape of one observation: empty, or the number of series of a joint model."""
+        return ()
 
     def fit(self, y: Floats, X: Floats | None) -> FittedModel:
         """Return the fitted model in its state after the last step."""
@@ -124,6 +134,21 @@ class FittedModel(ABC):
         return None
 
     @property
+    def allows_for_estimation(self) -> bool:
+        """Whether the forecast variances and paths include the error of the estimates."""
+        return False
+
+    @property
+    def shock_correlation(self) -> Floats:
+        """The correlations between the shocks of a joint model's series."""
+        return np.eye(math.prod(self.method.shape))
+
+    def criterion(self, rule: Callable[[float, int, int], float]) -> float:
+        """Return an information criterion. The small-sample correction counts single values."""
+        width = math.prod(self.method.shape) if rule is aicc else 1
+        return rule(self.loglik, self.n_estimated, self.n_observed * width)
+
+    @property
     def plain(self) -> FittedModel:
         """The model itself, or the chosen one that an automatic forecaster wraps."""
         return self
@@ -146,6 +171,10 @@ class FittedModel(ABC):
     def covariance(self, y: Floats, X: Floats | None) -> Floats:
         """Return the covariance of `parameters`, given the data they were estimated from."""
 
+    def standard_errors(self, y: Floats, X: Floats | None) -> Floats:
+        """Return the roots of that covariance's diagonal."""
+        return np.sqrt(self.covariance(y, X).diagonal())
+
     @abstractmethod
     def filter(self, y: Floats, X: Floats | None) -> tuple[Filtered, Self]:
         """Run over the steps that follow the state; return the results and the new state."""
@@ -161,6 +190,10 @@ class FittedModel(ABC):
     @abstractmethod
     def forecast_variance(self, steps: int, X: Floats | None) -> Floats | None:
         """Return the variances, or None to have variances and quantiles simulated."""
+
+    def forecast_covariance(self, steps: int, X: Floats | None) -> Floats:
+        """Return the covariance matrix of a joint model's series at each step."""
+        raise NotImplementedError
 
     def forecast_quantiles(
         self, steps: int, X: Floats | None, probabilities: Floats
@@ -206,12 +239,10 @@ def require_distinct_effects(
     `triangle` comes from `regress`, after the model's own terms were taken out of columns that
     had the given lengths.
     """
-    left = np.sqrt(triangle.diagonal()[: len(names)])
-    for j in np.flatnonzero(left <= 1e-11 * lengths)[:1]:
-        shares = np.linalg.solve(np.triu(triangle[:j, :j], 1) + np.eye(j), triangle[:j, j])
-        partners = [
-            repr(names[i]) for i in range(j) if abs(shares[i]) * left[i] > 1e-9 * lengths[j]
-        ]
+    own = triangle[: len(names), : len(names)]
+    root = np.sqrt(own.diagonal())[:, None] * (np.triu(own, 1) + np.eye(len(names)))
+    if found := first_dependent(root, lengths):
+        j, partners = found[0], [repr(names[i]) for i in found[1]]
         cause = f"is collinear with {', '.join(partners)}" if partners else absorbed_by
         raise SeriesError(
             f"The regressor {names[j]!r} {cause}, so its effect cannot be estimated. "

@@ -73,7 +73,8 @@ class ModelTransformer(Transformer):
     def _columns_out(self, columns: pd.Index) -> pd.Index:
         if self.output != "components":
             return columns
-        return component_columns(columns, self.forecaster_._fitted.component_names)
+        fitted = self.forecaster_._fitted
+        return component_columns(columns, fitted.component_names, fitted.layout.is_joint)
 
     @classmethod
     def get_test_params(cls, parameter_set: str = "default") -> list[dict[str, Any]]:

@@ -17,6 +17,13 @@ def standardize(errors: Floats, variances: Floats) -> Floats:
     return errors / np.sqrt(np.where(variances == 0, np.inf, variances))
 
 
+def by_column(results: Sequence[Floats], width: int, is_joint: bool) -> Floats:
+    """Join an array per model into one with the axes (row, column of y, ...)."""
+    if is_joint:
+        return np.concatenate(results)
+    return np.stack([np.concatenate(results[j::width]) for j in range(width)], axis=1)
+
+
 def side_by_side(
     tables: Sequence[Mapping[str, Floats]], names: Sequence[str], width: int, length: int
 ) -> Floats:
@@ -46,31 +53,29 @@ def tabulate(
     panel: Panel, results: list[Filtered], output: str, models: Sequence[FittedModel]
 ) -> Floats:
     """Return one of OUTPUTS: a column per column of y, or per component of each in turn."""
-    width = len(panel.values)
+    width = len(models) // len(panel.starts)
     if output == "components":
         tables = [
             dict(zip(model.method.component_names, result.components, strict=True))
             for model, result in zip(models, results, strict=True)
         ]
         return side_by_side(tables, all_components(models), width, int(panel.offsets[-1]))
-    columns = []
-    for j, values in enumerate(panel.values):
-        own = results[j::width]
-        means = np.concatenate([r.means for r in own])
-        variances = np.concatenate([r.variances for r in own])
-        if output == "fitted":
-            columns.append(means)
-        elif output == "residuals":
-            columns.append(values - means)
-        elif output == "standardized":
-            columns.append(standardize(values - means, variances))
-        else:
-            columns.append(np.sqrt(variances))
-    return np.column_stack(columns)
+    means, variances = (
+        by_column([result[i] for result in results], width, bool(models[0].method.shape))
+        for i in (0, 1)
+    )
+    if output == "fitted":
+        return means
+    if output == "volatility":
+        return np.sqrt(variances)
+    errors = panel.values.T - means
+    return errors if output == "residuals" else standardize(errors, variances)
 
 
-def component_columns(columns: pd.Index, names: tuple[str, ...]) -> pd.Index:
+def component_columns(
+    columns: pd.Index, names: tuple[str, ...], is_joint: bool = False
+) -> pd.Index:
     """Return the names that go with the output "components"."""
-    if len(columns) == 1:
+    if is_joint or len(columns) == 1:
         return pd.Index(list(names))
     return pd.Index([f"{column}__{name}" for column in columns for name in names])

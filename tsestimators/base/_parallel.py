@@ -108,7 +108,7 @@ def map_models(
     """
 
     def time_of(error: SeriesError) -> list[str]:
-        series = error.model // len(layout.columns)
+        series = error.model // layout.width
         if error.step is None:
             return []
         return [f"time {layout.time_of(series, first_steps[series] + error.step)}"]

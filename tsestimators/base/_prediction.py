@@ -9,10 +9,11 @@ from scipy.special import ndtri
 from tsestimators.base._failed import FailedModel
 from tsestimators.base._fitted import FittedPanel
 from tsestimators.base._model import Filtered, FittedModel
-from tsestimators.base._outputs import standardize
+from tsestimators.base._outputs import by_column
 from tsestimators.base._parallel import Runner, map_models
 from tsestimators.base._request import Request
-from tsestimators.base._shocks import interval_shocks, require_few_draws, shock_source
+from tsestimators.base._shocks import interval_shocks, require_few_draws
+from tsestimators.base._simulation import Simulation, simulate_paths
 from tsestimators.numerics import Floats, Integers
 
 
@@ -31,37 +32,54 @@ def predict_means(fitted: FittedPanel, request: Request, runner: Runner) -> Floa
 
 
 def predict_spread(
-    fitted: FittedPanel, request: Request, probabilities: Floats, runner: Runner
-) -> Spread:
+    fitted: FittedPanel, request: Request, probabilities: Floats, runner: Runner,
+    simulation: Simulation | None = None,
+) -> Spread:  # fmt: skip
     """Return means, variances and the quantiles at the probabilities."""
-    table = _evaluate(_spread, fitted, request, runner, probabilities)
+    if simulation is None:
+        table = _evaluate(_spread, fitted, request, runner, probabilities)
+    else:
+        own = _simulations(fitted, request, simulation, in_turn=True)
+        table = _evaluate(_simulated_spread, fitted, request, runner, probabilities, per_model=own)
     return Spread(table[..., 0], table[..., 1], table[..., 3:], not table[..., 2].any())
 
 
+def predict_covariances(fitted: FittedPanel, request: Request, runner: Runner) -> Floats:
+    """Return a matrix per row, from joint models."""
+    if (request.ahead <= 0).any():
+        raise ValueError("Only future steps have covariances. Remove the in-sample ones from fh.")
+    return _evaluate(_covariances, fitted, request, runner)
+
+
 def predict_paths(
-    fitted: FittedPanel, request: Request, n_paths: int, errors: str, rng: np.random.Generator,
-    runner: Runner,
-) -> Floats:  # fmt: skip
+    fitted: FittedPanel, request: Request, simulation: Simulation, runner: Runner
+) -> Floats:
     """Return simulated values with the axes (row, column of y, path)."""
+    own = _simulations(fitted, request, simulation, in_turn=False)
+    return _evaluate(_paths, fitted, request, runner, per_model=own)
+
+
+def _simulations(
+    fitted: FittedPanel, request: Request, settings: Simulation, in_turn: bool
+) -> list[tuple[Any, ...]]:
+    """Return what each model needs to simulate; `in_turn` if its paths are not kept."""
     if (request.ahead <= 0).any():
         raise ValueError("Only future steps can be simulated. Remove the in-sample ones from fh.")
-    width = len(request.layout.columns)
-    require_few_draws(n_paths, int(request.horizons.sum()) * width)
-    residuals = [np.empty(0)] * len(fitted.models)
-    if errors != "model":
-        pairs = zip(fitted.tasks(fitted.data()), fitted.in_sample(runner), strict=True)
-        residuals = [standardize(y - past.means, past.variances) for (_, y, _), past in pairs]
+    if settings.copula and not request.layout.is_joint:
+        raise ValueError("A copula joins the series of a vector model, such as VAR. Leave it out.")
+    steps = request.horizons.max() if in_turn else request.horizons.sum()
+    require_few_draws(settings.n_paths, int(steps) * len(request.layout.columns))
     # A stream per model keeps the paths the same for any number of threads.
-    streams = np.random.default_rng(rng.integers(2**63)).spawn(len(fitted.models))
-    own = list(zip(streams, residuals, strict=True))
-    return _evaluate(_paths, fitted, request, runner, n_paths, errors, per_model=own)
+    streams = np.random.default_rng(settings.rng.integers(2**63)).spawn(len(fitted.models))
+    tasks = zip(streams, fitted.tasks(fitted.training), fitted.tasks(fitted.data()), strict=True)
+    return [(settings._replace(rng=rng), training[1:], seen[1:]) for rng, training, seen in tasks]
 
 
 def _evaluate(
     function: Callable[..., Floats], fitted: FittedPanel, request: Request, runner: Runner,
     *shared: Any, per_model: list[tuple[Any, ...]] | None = None,
 ) -> Floats:  # fmt: skip
-    width, is_future = len(request.layout.columns), request.ahead > 0
+    width, is_future = request.layout.width, request.ahead > 0
     past = None if is_future.all() else fitted.in_sample(runner)
     tasks: list[tuple[Any, ...]] = []
     for rows, horizon, X in request.by_series():
@@ -71,8 +89,8 @@ def _evaluate(
                 (fitted.models[i], past and past[i], request.ahead[rows], horizon, X, *shared, *own)
             )
     results = map_models(function, tasks, request.layout, fitted.stops, runner)
-    table = np.stack([np.concatenate(results[j::width]) for j in range(width)], axis=1)
-    unusable = ~np.isfinite(table).reshape(len(table), width, -1).all(axis=2)
+    table = by_column(results, width, request.layout.is_joint)
+    unusable = np.sum(~np.isfinite(table).reshape(len(table), width, -1), axis=2) > 0
     if unusable.any():  # a series that failed in fit has been reported then
         known = np.reshape([isinstance(model, FailedModel) for model in fitted.models], (-1, width))
         unusable &= ~known[request.rows.series]
@@ -103,7 +121,7 @@ def _pick(past: Floats | None, future: Floats, ahead: Integers) -> Floats:
     """Return the entries at the given steps from the end of the past."""
     if past is None:
         return future[ahead - 1]
-    return np.concatenate([past, future])[ahead + (len(past) - 1)]
+    return (np.concatenate([past, future]) if len(future) else past)[ahead + (len(past) - 1)]
 
 
 def _means(
@@ -119,31 +137,47 @@ def _spread(
 ) -> Floats:  # fmt: skip
     """Return the columns: mean, variance, whether other than normal, and the quantiles."""
     future = model.forecast_variance(horizon, X) if horizon else np.empty(0)
-    paths = None
+    paths: Any = None
     if future is None:
         paths = model.simulate(horizon, X, interval_shocks)
         future = np.array([values.var() for values in paths])
-    table = np.zeros((len(ahead), 3 + len(probabilities)))
-    table[:, 0] = _means(model, past, ahead, horizon, X)
-    table[:, 1] = _pick(None if past is None else past.variances, future, ahead)
-    table[:, 3:] = table[:, :1] + np.sqrt(table[:, 1:2]) * ndtri(probabilities)
+    table = np.zeros((len(ahead), *model.method.shape, 3 + len(probabilities)))
+    table[..., 0] = _means(model, past, ahead, horizon, X)
+    table[..., 1] = _pick(None if past is None else past.variances, future, ahead)
+    table[..., 3:] = table[..., :1] + np.sqrt(table[..., 1:2]) * ndtri(probabilities)
     quantiles = model.forecast_quantiles(horizon, X, probabilities) if horizon else None
-    if quantiles is not None:
-        table[ahead > 0, 2] = 1
-        table[ahead > 0, 3:] = quantiles[ahead[ahead > 0] - 1]
-    elif paths is not None:
-        places = probabilities * paths.shape[1] - 0.5
-        ranks = np.arange(paths.shape[1], dtype=float)
-        for row in np.flatnonzero(ahead > 0):
-            table[row, 2] = 1
-            table[row, 3:] = np.interp(places, ranks, np.sort(paths[ahead[row] - 1]))
+    if quantiles is not None or paths is not None:
+        steps = ahead[ahead > 0] - 1
+        table[ahead > 0, ..., 2] = 1
+        own = _quantiles(paths[steps], probabilities) if quantiles is None else quantiles[steps]
+        table[ahead > 0, ..., 3:] = own
     return table
 
 
+def _quantiles(paths: Floats, probabilities: Floats) -> Floats:
+    """Return quantiles along the last axis, with value i of n at the probability (i - 1/2) / n."""
+    paths.sort(axis=-1)
+    places = np.clip(probabilities * paths.shape[-1] - 0.5, 0, paths.shape[-1] - 1)
+    below, above = (paths[..., edge(places).astype(int)] for edge in (np.floor, np.ceil))
+    return below + places % 1 * (above - below)
+
+
 def _paths(
-    model: FittedModel, past: None, ahead: Integers, horizon: int, X: Floats | None, n_paths: int,
-    errors: str, rng: np.random.Generator, residuals: Floats,
+    model: FittedModel, past: None, ahead: Integers, horizon: int, X: Floats | None, *own: Any
+) -> Floats:
+    return simulate_paths(model, horizon, X, *own)[ahead - 1]
+
+
+def _simulated_spread(
+    model: FittedModel, past: None, ahead: Integers, horizon: int, X: Floats | None,
+    probabilities: Floats, *own: Any,
 ) -> Floats:  # fmt: skip
-    errors = "model" if isinstance(model, FailedModel) else errors
-    draw = shock_source(errors, rng, n_paths, model.caution * residuals, model.n_estimated)
-    return model.simulate(horizon, X, draw)[ahead - 1]
+    paths = _paths(model, past, ahead, horizon, X, *own)
+    moments = np.stack([paths.mean(axis=-1), paths.var(axis=-1), np.ones(paths.shape[:-1])], -1)
+    return np.concatenate([moments, _quantiles(paths, probabilities)], axis=-1)
+
+
+def _covariances(
+    model: FittedModel, past: None, ahead: Integers, horizon: int, X: Floats | None
+) -> Floats:
+    return model.forecast_covariance(horizon, X)[ahead - 1]

@@ -13,6 +13,7 @@ from sklearn.utils.validation import check_array, check_is_fitted, column_or_1d,
 from sktime.forecasting.base import BaseForecaster, ForecastingHorizon
 
 from tsestimators.base._forecaster import Forecaster
+from tsestimators.base._joint import JointForecaster
 from tsestimators.base._persistence import Persistent
 from tsestimators.numerics import Floats
 from tsestimators.series._errors import TimeError
@@ -174,6 +175,7 @@ class ForecastRegressor(Persistent, RegressorMixin, BaseEstimator):
             "capability:exogenous"
         )
         tags.regressor_tags.poor_score = not uses_X
+        tags.target_tags.multi_output = isinstance(self.forecaster, JointForecaster)
         return tags
 
 

@@ -62,15 +62,16 @@ class ResultsMixin:
     @property
     def stderr_(self) -> pd.Series | pd.DataFrame:
         """Standard errors from the observed information; NaN if fixed or not identified."""
-        return self._by_name(
-            [np.sqrt(c.diagonal()) for c in self._results().covariances(self._runner)]
-        )
+        return self._by_name(self._results().of_estimates("standard_errors", self._runner))
 
     @property
     def covariance_(self) -> pd.DataFrame:
         """The covariance matrix of `params_`; for a panel, those of all series stacked."""
         fitted = self._results()
-        labels, matrices = fitted.layout.model_index, fitted.covariances(self._runner)
+        labels, matrices = (
+            fitted.layout.model_index,
+            fitted.of_estimates("covariance", self._runner),
+        )
         frames = [
             pd.DataFrame(matrix, *[list(model.parameter_names)] * 2, copy=True)
             for model, matrix in zip(fitted.models, matrices, strict=True)
@@ -88,11 +89,8 @@ class ResultsMixin:
         """The Gaussian log-likelihood with all constants; infinite after an exact fit."""
         return self._per_model(lambda model: model.loglik, "loglik")
 
-    def _criterion(self, criterion: Callable[[float, int, int], float]) -> float | pd.Series:
-        def value(model: FittedModel) -> float:
-            return criterion(model.loglik, model.n_estimated, model.n_observed)
-
-        return self._per_model(value, criterion.__name__)
+    def _criterion(self, rule: Callable[[float, int, int], float]) -> float | pd.Series:
+        return self._per_model(lambda model: model.criterion(rule), rule.__name__)
 
     @property
     def aic_(self) -> float | pd.Series:
@@ -163,7 +161,8 @@ class ResultsMixin:
     def components_(self) -> pd.DataFrame:
         """The model's components at each row of y, using the data up to that row."""
         fitted = self._results()
-        columns = component_columns(fitted.layout.columns, fitted.component_names)
+        layout = fitted.layout
+        columns = component_columns(layout.columns, fitted.component_names, layout.is_joint)
         return pd.DataFrame(*self._in_sample("components"), columns)
 
     def _choose(self, series: Any) -> int:
@@ -178,25 +177,29 @@ class ResultsMixin:
     def _training_of(self, number: int) -> tuple[Floats, Floats | None]:
         """Return the data that a model was estimated from."""
         fitted = self._results()
-        return fitted.training.series(*divmod(number, len(fitted.layout.columns)))
+        return fitted.training.series(*fitted.layout.place_of(number))
 
     def _times_of(self, number: int, count: int) -> pd.Index:
         """Return the times of a model's first steps."""
         fitted = self._results()
-        series = number // len(fitted.layout.columns)
+        series = number // fitted.layout.width
         return fitted.layout.times_of(series, fitted.training.starts[series] + np.arange(count))
 
-    def _one_model(self, number: int) -> tuple[FittedModel, pd.Series, pd.Series]:
-        """Return a model, its data and its standardised residuals, on consecutive steps."""
+    def _one_model(self, number: int) -> tuple[FittedModel, pd.DataFrame, pd.DataFrame]:
+        """Return a model, its data and its standardised residuals, on consecutive steps.
+
+        The data's columns are None where y gave them no name.
+        """
         fitted = self._results()
-        data, model = fitted.data(), fitted.models[number]
-        series, column = divmod(number, len(fitted.layout.columns))
-        y, X = data.series(series, column)
+        layout, model = fitted.layout, fitted.models[number]
+        series, own = layout.place_of(number)
+        y, X = fitted.data().series(series, own)
         filtered, _ = model.refilter(y, X)
         times = self._times_of(number, len(y))
-        name = fitted.layout.columns[column] if fitted.layout.has_names else None
+        columns = layout.columns if layout.is_joint else layout.columns[[own]]
+        names = columns if layout.has_names else pd.Index([None] * len(columns))
         residuals = standardize(y - filtered.means, filtered.variances)
-        return model, pd.Series(y, times, name=name), pd.Series(residuals, times)
+        return model, pd.DataFrame(y, times, names), pd.DataFrame(residuals, times, columns)
 
     def summary(self, series: Any = None) -> Summary:
         """Return the coefficients, criteria and residual tests, for reading.
@@ -221,10 +224,9 @@ class ResultsMixin:
         self._model_of(series)
         number = self._choose(series)
         model, y, residuals = self._one_model(number)
-        y = y if series is None else y.rename(series)
-        covariance = model.covariance(*self._training_of(number))
-        tables = self._own_tables(series)
-        return summarize_model(model, covariance, y, residuals.to_numpy(), tables)
+        name = y.columns[0] if series is None and y.shape[1] == 1 else series
+        errors = model.standard_errors(*self._training_of(number))
+        return summarize_model(model, errors, name, residuals, self._own_tables(series))
 
     def _own_tables(self, series: Any) -> dict[str, pd.DataFrame]:
         """Return what a method adds to the summary of one series, by heading."""
@@ -255,4 +257,5 @@ class ResultsMixin:
 
         self._model_of(series)
         model, _, residuals = self._one_model(self._choose(series))
-        return plot_diagnostics(residuals, model.method.period, model.n_dynamic, model.title, axes)
+        period, own = model.method.period, residuals.iloc[:, 0]
+        return plot_diagnostics(own, period, model.n_dynamic, model.title, axes)

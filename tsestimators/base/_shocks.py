@@ -1,18 +1,31 @@
 """Sources of the standardised shocks that drive simulated paths."""
 
+from __future__ import annotations
+
 import functools
 import math
+from collections.abc import Callable
+from typing import NamedTuple, Protocol
 
 import numpy as np
-from scipy.special import ndtri
+from scipy.special import ndtr, ndtri
 
 from tsestimators._limits import MAX_DRAWS
-from tsestimators.base._model import Draw, FittedModel, SeriesError
+from tsestimators.base._copulas import fit_copula
+from tsestimators.base._model import FittedModel, SeriesError
 from tsestimators.numerics import Floats
+from tsestimators.numerics._systems import cholesky
 
 ERRORS = ("model", "bootstrap", "kernel", "robust_normal")
 INTERVAL_PATHS = 5000
 _N_FIRST = 64
+_MAX_CENTRES = 2000
+
+
+class Source(Protocol):
+    """A `Draw` for any number of paths."""
+
+    def __call__(self, steps: int, *, count: int) -> Floats: ...
 
 
 def require_few_draws(n_paths: int, n_steps: int) -> None:
@@ -55,29 +68,89 @@ def _first_interval_shocks() -> Floats:
     return np.linalg.solve(np.linalg.cholesky(shocks @ shocks.T / INTERVAL_PATHS), shocks)
 
 
+class Mixture(NamedTuple):
+    """Each of the ERRORS is a row of centres, picked at random, plus normal noise."""
+
+    centres: Floats  # a column per series
+    widths: Floats
+
+    @staticmethod
+    def of(errors: str, model: FittedModel, residuals: Floats | None) -> Mixture:
+        """Return the law of the shocks, given the model's standardised residuals."""
+        k = math.prod(model.method.shape)
+        if errors == "model" or residuals is None:
+            return Mixture(np.zeros((1, k)), np.ones(k))
+        n_terms = max(model.n_estimated - k * (k + 1) // 2, 0) / k
+        values = model.caution * _complete_rows(residuals, n_terms, f"errors={errors!r}")
+        n, centred, spread = len(values), values - values.mean(axis=0), values.std(axis=0)
+        if errors == "bootstrap":
+            return Mixture(centred, np.zeros(k))
+        if errors == "kernel":  # mirrored about zero, at Silverman's width
+            return Mixture(np.vstack([centred, -centred]), 1.06 * spread * n**-0.2)
+        interdecile = np.ptp(np.quantile(centred, [0.1, 0.9], axis=0), axis=0) / (2 * ndtri(0.9))
+        widths = math.sqrt(n / (n - n_terms)) * np.maximum(spread, interdecile)
+        return Mixture(np.zeros((1, k)), widths)
+
+    def draw(self, rng: np.random.Generator, root: Floats, steps: int, count: int) -> Floats:
+        """Return shocks by (step, series, path); `root` gives the noise its correlations."""
+        if self.widths.any():
+            shocks = rng.standard_normal((steps, len(root), count))
+            shocks = (root @ shocks if len(root) > 1 else shocks) * self.widths[:, None]
+        else:
+            shocks = np.zeros((steps, len(root), count))
+        if len(self.centres) > 1:
+            picks = rng.integers(len(self.centres), size=(steps, count))
+            shocks += self.centres[picks].swapaxes(1, 2)
+        return shocks
+
+    def _table(self, j: int) -> tuple[Floats, Floats]:
+        """Return values of one series' shocks, and the probabilities below them."""
+        centres, width = np.sort(self.centres[:, j]), self.widths[j]
+        n = len(centres)
+        if not width:
+            return centres, (np.arange(n) + 0.5) / n
+        if n > _MAX_CENTRES:
+            centres = np.quantile(centres, (np.arange(_MAX_CENTRES) + 0.5) / _MAX_CENTRES)
+        values = np.linspace(centres[0] - 7 * width, centres[-1] + 7 * width, 2001)
+        return values, ndtr((values[:, None] - centres) / width).mean(axis=1)
+
+    def cdf(self, shocks: Floats) -> Floats:
+        """Return the probabilities below a column of values per series."""
+        return np.column_stack([np.interp(z, *self._table(j)) for j, z in enumerate(shocks.T)])
+
+    def quantile_function(self) -> Callable[[Floats], Floats]:
+        """Return what turns probabilities by (step, series, path) into shocks."""
+        tables = [self._table(j)[::-1] for j in range(len(self.widths))]
+        return lambda u: np.stack([np.interp(u[:, j], *t) for j, t in enumerate(tables)], axis=1)
+
+
+def _complete_rows(residuals: Floats, n_terms: float, option: str) -> Floats:
+    rows = residuals.reshape(len(residuals), -1)
+    rows = rows[~np.isnan(rows).any(axis=1)]
+    if len(rows) < max(2, n_terms + 1):
+        raise SeriesError(f"{option} needs more than {len(rows)} residuals. Use errors='model'.")
+    return rows
+
+
 def shock_source(
-    errors: str, rng: np.random.Generator, n_paths: int, residuals: Floats, n_estimated: int
-) -> Draw:
-    """Return a source of one of the ERRORS, given a model's standardised residuals."""
-    if errors == "model":
-        return lambda steps: rng.standard_normal((steps, n_paths))
-    residuals = residuals[~np.isnan(residuals)]
-    n = len(residuals)
-    if n < max(2, n_estimated):
-        raise SeriesError(f"errors={errors!r} needs more than {n} residuals. Use errors='model'.")
-    centred, spread = residuals - residuals.mean(), float(residuals.std())
+    model: FittedModel, residuals: Floats | None, errors: str, copula: str | None,
+    rng: np.random.Generator,
+) -> Source:  # fmt: skip
+    """Return a source of one of the ERRORS, whose series a copula may join."""
+    shape, mixture = model.method.shape, Mixture.of(errors, model, residuals)
+    root = cholesky(model.shock_correlation)
+    if copula is not None:
+        assert residuals is not None
+        dependence = fit_copula(copula, _complete_rows(residuals, len(root), "A copula"))
+        quantiles = mixture.quantile_function()
 
-    def bootstrap(steps: int) -> Floats:
-        return centred[rng.integers(n, size=(steps, n_paths))]
+    def source(steps: int, *, count: int) -> Floats:
+        if copula is None:
+            shocks = mixture.draw(rng, root, steps, count)
+        else:
+            shocks = quantiles(dependence.draw(rng, steps, count))
+        if len(root) > 1:  # the model gives them its correlations again
+            shocks = np.linalg.inv(root) @ shocks
+        return shocks.reshape(steps, *shape, count)
 
-    def kernel(steps: int) -> Floats:
-        # A Gaussian kernel estimate of the density, mirrored about zero, at Silverman's width
-        picks = np.r_[centred, -centred][rng.integers(2 * n, size=(steps, n_paths))]
-        return picks + 1.06 * spread * n**-0.2 * rng.standard_normal((steps, n_paths))
-
-    def robust_normal(steps: int) -> Floats:
-        interdecile = np.ptp(np.quantile(centred, [0.1, 0.9])) / (2 * ndtri(0.9))
-        correction = math.sqrt(n / (n - max(n_estimated - 1, 0)))
-        return correction * max(spread, interdecile) * rng.standard_normal((steps, n_paths))
-
-    return {"bootstrap": bootstrap, "kernel": kernel, "robust_normal": robust_normal}[errors]
+    return source

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import html
 from dataclasses import dataclass, field
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -70,9 +71,8 @@ def summarize_panel(title: str, params: pd.DataFrame, criteria: list[pd.Series])
     )
 
 
-def significance(model: FittedModel, covariance: Floats) -> tuple[Floats, Floats]:
+def significance(model: FittedModel, errors: Floats) -> tuple[Floats, Floats]:
     """Return each estimate over its standard error, and the two-sided p-value."""
-    errors = np.sqrt(covariance.diagonal())
     is_tested = ~np.char.startswith(model.parameter_names, "sigma2") & (errors > 0)
     ratios = model.parameters / np.where(is_tested, errors, np.nan)
     df, tail = model.residual_df, -np.abs(ratios)
@@ -80,19 +80,19 @@ def significance(model: FittedModel, covariance: Floats) -> tuple[Floats, Floats
 
 
 def summarize_model(
-    model: FittedModel, covariance: Floats, y: pd.Series, residuals: Floats,
+    model: FittedModel, errors: Floats, name: Any, residuals: pd.DataFrame,
     own_tables: dict[str, pd.DataFrame],
 ) -> Summary:  # fmt: skip
     """Return the full account of one model, given its standardised residuals."""
-    names, errors = list(model.parameter_names), np.sqrt(covariance.diagonal())
-    ratios, pvalues = significance(model, covariance)
+    names = list(model.parameter_names)
+    ratios, pvalues = significance(model, errors)
     label = "z" if model.residual_df is None else "t"
     coefficients = {"estimate": model.parameters, "std. error": errors, label: ratios}
-    counts = model.loglik, model.n_estimated, model.n_observed
+    criteria = {label: model.criterion(rule) for label, rule in CRITERIA.items()}
     fit = {"observations": model.n_observed, "log-likelihood": model.loglik}
     tables = {
         "Coefficients": pd.DataFrame({**coefficients, "p-value": pvalues}, names),
-        "Fit": pd.DataFrame([fit | {name: rule(*counts) for name, rule in CRITERIA.items()}]),
+        "Fit": pd.DataFrame([fit | criteria]),
         **own_tables,
     }
 
@@ -107,18 +107,18 @@ def summarize_model(
             "estimator that gives none."
         )
 
-    tests = check_residuals(residuals, model.method.period, model.n_dynamic)
+    tests = check_residuals(residuals.to_numpy(), model.method.period, model.n_dynamic)
     if made := {name: test for name, test in tests.items() if test is not None}:
         tables["Tests of the standardised residuals"] = tabulate_tests(made.values(), made)
     if left_out := [name for name in tests if name not in made]:
         which = f" by {', '.join(left_out)}" if made else ""
         notes.append(f"The residuals are too few, or too much alike, to be tested{which}.")
-    if made and model.n_dynamic:
+    if "Box-Pierce" in made and model.n_dynamic:
         notes.append(
             "Ljung-Box and Box-Pierce allow for the estimates. The other tests of autocorrelation "
             "do not, and reject too rarely."
         )
 
-    subject = "" if y.name is None else f" for {y.name}"
-    span = f"{describe(y.index[0])} to {describe(y.index[-1])}"
+    subject = "" if name is None else f" for {name}"
+    span = f"{describe(residuals.index[0])} to {describe(residuals.index[-1])}"
     return Summary(f"{model.title}{subject}, {span}", tables, notes)

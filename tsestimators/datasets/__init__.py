@@ -14,6 +14,7 @@ from tsestimators.datasets._loaders import (
     load_seatbelts,
     load_sunspots,
     load_uk_gas,
+    load_us_macro,
 )
 
 __all__ = [
@@ -30,4 +31,5 @@ __all__ = [
     "load_seatbelts",
     "load_sunspots",
     "load_uk_gas",
+    "load_us_macro",
 ]

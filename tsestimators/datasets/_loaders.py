@@ -123,3 +123,15 @@ def load_uk_gas() -> pd.Series:
     Source: Durbin and Koopman (2001).
     """
     return _series("uk_gas", "Q")
+
+
+def load_us_macro() -> pd.DataFrame:
+    """Return United States macroeconomic series, quarterly 1959-2009.
+
+    The columns are real `gdp`, `consumption` and `investment` in billions of 2005 dollars, the
+    consumer price index `cpi`, the three-month rate `tbill`, and `unemployment` in percent.
+
+    Source: Federal Reserve Bank of St. Louis and Bureau of Labor Statistics, public domain, as
+    compiled by Skipper Seabold for statsmodels in December 2009.
+    """
+    return _frame("us_macro", "Q")

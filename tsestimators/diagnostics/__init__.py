@@ -1,5 +1,11 @@
 """Correlograms, order tables, criteria and statistical tests on series."""
 
+from tsestimators.diagnostics._cointegration._johansen import johansen
+from tsestimators.diagnostics._cointegration._residual_based import (
+    engle_granger,
+    known_cointegration,
+    phillips_ouliaris,
+)
 from tsestimators.diagnostics._correlograms import (
     acf,
     ccf,
@@ -27,6 +33,18 @@ from tsestimators.diagnostics._unit_roots._long_run import (
     schmidt_phillips,
 )
 from tsestimators.diagnostics._unit_roots._seasonal import dickey_hasza_fuller, hegy
+from tsestimators.diagnostics._vector._dependence import (
+    CanonicalCorrelations,
+    canonical_correlations,
+    granger_causality,
+)
+from tsestimators.diagnostics._vector._matrices import (
+    LagMatrices,
+    cross_correlation_matrices,
+    partial_autoregression_matrices,
+    partial_lag_correlations,
+)
+from tsestimators.diagnostics._vector._residuals import doornik_hansen, multivariate_ljung_box
 from tsestimators.diagnostics._white_noise import (
     arch_lm,
     box_pierce,
@@ -36,32 +54,45 @@ from tsestimators.diagnostics._white_noise import (
 )
 
 __all__ = [
+    "CanonicalCorrelations",
     "IntegrationOrder",
+    "LagMatrices",
     "TestResult",
     "acf",
     "adf",
     "anderson_darling",
     "arch_lm",
     "box_pierce",
+    "canonical_correlations",
     "ccf",
     "corner_table",
     "correlogram",
+    "cross_correlation_matrices",
     "cross_correlogram",
     "cumulative_periodogram",
     "dickey_hasza_fuller",
     "dickey_pantula",
+    "doornik_hansen",
     "durbin_watson",
+    "engle_granger",
+    "granger_causality",
     "hall_iv",
     "hegy",
     "information_criteria",
     "integration_order",
     "inverse_acf",
     "jarque_bera",
+    "johansen",
+    "known_cointegration",
     "kpss",
     "ljung_box",
+    "multivariate_ljung_box",
     "ouliaris_park_phillips",
     "pacf",
+    "partial_autoregression_matrices",
+    "partial_lag_correlations",
     "perron",
+    "phillips_ouliaris",
     "phillips_perron",
     "scan_table",
     "schmidt_phillips",

@@ -7,6 +7,7 @@ import numpy as np
 from tsestimators.diagnostics._durbin_watson import durbin_watson
 from tsestimators.diagnostics._normality import anderson_darling, jarque_bera
 from tsestimators.diagnostics._result import TestResult
+from tsestimators.diagnostics._vector._residuals import doornik_hansen, multivariate_ljung_box
 from tsestimators.diagnostics._white_noise import (
     arch_lm,
     box_pierce,
@@ -15,6 +16,7 @@ from tsestimators.diagnostics._white_noise import (
     turning_points,
 )
 from tsestimators.numerics import Floats
+from tsestimators.numerics._systems import complete_rows
 
 
 def portmanteau_lags(n: int, period: int, model_df: int) -> int:
@@ -23,9 +25,9 @@ def portmanteau_lags(n: int, period: int, model_df: int) -> int:
 
 
 def check_residuals(residuals: Floats, period: int, model_df: int) -> dict[str, TestResult | None]:
-    """Return each test by name, or None where the residuals do not allow it."""
-    n = int(np.count_nonzero(~np.isnan(residuals)))
-    lags = portmanteau_lags(n, period, model_df)
+    """Return each test by name, or None where the residuals of the columns do not allow it."""
+    n, k = int(np.count_nonzero(complete_rows(residuals))), residuals.shape[1]
+    lags = portmanteau_lags(n, period, model_df // k**2)
     tests: dict[str, Callable[[Floats], TestResult]] = {
         "Ljung-Box": lambda x: ljung_box(x, lags, model_df=model_df),
         "Box-Pierce": lambda x: box_pierce(x, lags, model_df=model_df),
@@ -36,6 +38,11 @@ def check_residuals(residuals: Floats, period: int, model_df: int) -> dict[str, 
         "Jarque-Bera": jarque_bera,
         "Anderson-Darling": anderson_darling,
     }
+    if k > 1:
+        tests = {
+            "Ljung-Box": lambda y: multivariate_ljung_box(y, lags, model_df=model_df),
+            "Doornik-Hansen": doornik_hansen,
+        }
     results: dict[str, TestResult | None] = {}
     for name, test in tests.items():
         try:

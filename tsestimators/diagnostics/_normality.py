@@ -4,9 +4,9 @@ import math
 from typing import Any
 
 import numpy as np
-from scipy.special import chdtrc, log_ndtr
+from scipy.special import log_ndtr
 
-from tsestimators.diagnostics._result import TestResult
+from tsestimators.diagnostics._result import TestResult, chi_squared_test
 from tsestimators.series._single import read_sample
 
 
@@ -34,13 +34,7 @@ def jarque_bera(x: Any) -> TestResult:
     series = read_sample(x).at_least(8)
     values, n = series.standardized(), len(series.observed)
     statistic = n / 6 * float(np.nanmean(values**3) ** 2 + (np.nanmean(values**4) - 3) ** 2 / 4)
-    return TestResult(
-        name="Jarque-Bera",
-        statistic=statistic,
-        pvalue=float(chdtrc(2, statistic)),
-        null="Normal distribution",
-        df=2,
-    )
+    return chi_squared_test("Jarque-Bera", "Normal distribution", statistic, 2)
 
 
 def anderson_darling(x: Any) -> TestResult:

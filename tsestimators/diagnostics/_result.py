@@ -7,6 +7,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 import pandas as pd
+from scipy.special import chdtrc, fdtrc
 
 from tsestimators.series._errors import describe
 
@@ -59,7 +60,8 @@ class TestResult:
     def __str__(self) -> str:
         facts = [f"statistic {self.statistic:.4g}", f"p-value {self.pvalue:.4g}"]
         facts += [
-            f"{name.replace('_', ' ')} {describe(value)}"
+            f"{name.replace('_', ' ')} "
+            + (f"{value:.4g}" if isinstance(value, float) else describe(value))
             for name, value in {"lags": self.lags, **self.details}.items()
             if value is not None and not isinstance(value, pd.Series | pd.DataFrame)
         ]
@@ -68,6 +70,24 @@ class TestResult:
             return text
         table = tabulate_tests(self.parts.values(), self.parts).drop(columns="df")
         return f"{text}\n{table.to_string(float_format='{:.4f}'.format)}"
+
+
+def chi_squared_test(name: str, null: str, statistic: Any, df: int, **fields: Any) -> TestResult:
+    """Return the result for a statistic with a χ² distribution."""
+    value = max(float(statistic), 0.0)
+    pvalue = float(chdtrc(df, value))
+    return TestResult(name=name, statistic=value, pvalue=pvalue, null=null, df=df, **fields)
+
+
+def f_test(
+    name: str, null: str, statistic: Any, df: int, denominator_df: float, lags: int | None = None,
+    **details: Any,
+) -> TestResult:  # fmt: skip
+    """Return the result for a statistic with an F distribution."""
+    return TestResult(
+        name=name, statistic=float(statistic), pvalue=float(fdtrc(df, denominator_df, statistic)),
+        null=null, df=df, lags=lags, details={"denominator_df": denominator_df, **details},
+    )  # fmt: skip
 
 
 def tabulate_tests(tests: Iterable[TestResult], labels: Iterable[str]) -> pd.DataFrame:

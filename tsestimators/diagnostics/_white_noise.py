@@ -9,7 +9,7 @@ from scipy.special import chdtrc, ndtr
 
 from tsestimators._arguments import check_integer
 from tsestimators._limits import MAX_LAG
-from tsestimators.diagnostics._result import TestResult
+from tsestimators.diagnostics._result import TestResult, chi_squared_test
 from tsestimators.numerics import Floats
 from tsestimators.numerics._correlation import observed_products
 from tsestimators.numerics._regression import Regression, lagged_terms
@@ -36,14 +36,7 @@ def _portmanteau(name: str, x: Any, lags: Any, model_df: Any) -> TestResult:
     lags = series.check_lags(lags)
     df = lags - check_integer("model_df", model_df, 0, lags - 1)
     statistic = float(portmanteau_sums(series, lags, name == "Ljung-Box")[-1])
-    return TestResult(
-        name=name,
-        statistic=statistic,
-        pvalue=float(chdtrc(df, statistic)),
-        null=f"No autocorrelation up to lag {lags}",
-        df=df,
-        lags=lags,
-    )
+    return chi_squared_test(name, f"No autocorrelation up to lag {lags}", statistic, df, lags=lags)
 
 
 def ljung_box(x: Any, lags: int = 10, *, model_df: int = 0) -> TestResult:

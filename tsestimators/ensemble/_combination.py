@@ -167,6 +167,10 @@ class MeanModel(FittedModel):
         return max(1 / (1 / own + 1 / _DF_OF_THE_FUTURE), _MIN_DF)
 
     @property
+    def allows_for_estimation(self) -> bool:
+        return True
+
+    @property
     def caution(self) -> float:
         ratios = [(member.n_observed + 1) / _residual_df(member) for member in self.members]
         return math.sqrt(np.mean(ratios) * self.df / (self.df - 2))

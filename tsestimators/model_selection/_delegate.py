@@ -29,24 +29,30 @@ class DelegatingForecaster(Persistent, BaseForecaster):
         """Return the best forecaster's point forecasts."""
         return self._best().predict(fh, X)
 
-    def predict_interval(self, fh: Any = None, X: Any = None, coverage: Any = 0.9) -> Any:
+    def predict_interval(
+        self, fh: Any = None, X: Any = None, coverage: Any = 0.9, **options: Any
+    ) -> Any:
         """Return the best forecaster's intervals."""
-        return self._best().predict_interval(fh, X, coverage)
+        return self._best().predict_interval(fh, X, coverage, **options)
 
-    def predict_quantiles(self, fh: Any = None, X: Any = None, alpha: Any = None) -> Any:
+    def predict_quantiles(
+        self, fh: Any = None, X: Any = None, alpha: Any = None, **options: Any
+    ) -> Any:
         """Return the best forecaster's quantiles."""
-        return self._best().predict_quantiles(fh, X, alpha)
+        return self._best().predict_quantiles(fh, X, alpha, **options)
 
     def _predict_quantiles(self, fh: Any, X: Any, alpha: Any) -> Any:
         return self.predict_quantiles(fh, X, alpha)
 
-    def predict_var(self, fh: Any = None, X: Any = None, cov: bool = False) -> Any:
+    def predict_var(self, fh: Any = None, X: Any = None, cov: bool = False, **options: Any) -> Any:
         """Return the best forecaster's variances."""
-        return self._best().predict_var(fh, X, cov)
+        return self._best().predict_var(fh, X, cov, **options)
 
-    def predict_proba(self, fh: Any = None, X: Any = None, marginal: bool = True) -> Any:
+    def predict_proba(
+        self, fh: Any = None, X: Any = None, marginal: bool = True, **options: Any
+    ) -> Any:
         """Return the best forecaster's distributions."""
-        return self._best().predict_proba(fh, X, marginal)
+        return self._best().predict_proba(fh, X, marginal, **options)
 
     def predict_residuals(self, y: Any = None, X: Any = None) -> Any:
         """Return the best forecaster's residuals."""

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import copy
+import functools
 import math
 import re
 import warnings
@@ -13,7 +14,7 @@ import numpy as np
 import pandas as pd
 from sktime.forecasting.base import BaseForecaster, ForecastingHorizon
 
-from tsestimators.base import Forecaster
+from tsestimators.base import Forecaster, JointForecaster
 from tsestimators.base._model import Method
 from tsestimators.base._parallel import Runner
 from tsestimators.model_selection._folds import Fold
@@ -55,6 +56,7 @@ class ThroughSktime(NamedTuple):
 
     forecaster: BaseForecaster
     arguments: dict[str, Any]
+    columns: pd.Index | None = None  # of y, if a series holds several
 
     def forecast(self, series: Series, fold: Fold, scorers: Sequence[Scorer]) -> list[Any]:
         """Return the point forecasts, and what each scorer takes."""
@@ -66,8 +68,10 @@ class ThroughSktime(NamedTuple):
             past, future = X.iloc[:n], X.iloc[n:]
         fh = ForecastingHorizon(test - stop + 1)
         model = with_arguments(self.forecaster, self.arguments)
-        model.fit(pd.Series(series.y[start:stop], times[:n]), past, fh)
-        points = np.asarray(model.predict(fh, future), dtype=float).ravel()
+        y = pd.DataFrame(series.y[start:stop], times[:n], self.columns)
+        model.fit(y.iloc[:, 0].rename(None) if self.columns is None else y, past, fh)
+        points = np.asarray(model.predict(fh, future), dtype=float)
+        points = points.reshape(len(test), *series.y.shape[1:])
         requests = [scorer.request for scorer in scorers]
         return [points] + [
             getattr(model, r[0])(fh, future, **r[1]) if r else points for r in requests
@@ -75,15 +79,15 @@ class ThroughSktime(NamedTuple):
 
 
 class Given(NamedTuple):
-    """The forecasts of one series from a model of all: by each fold's end, or its error."""
+    """What a model of several series gave for one: by each fold's end, or its error."""
 
-    forecasts: dict[int, Floats | str]
+    forecasts: dict[int, list[Any] | str]
 
     def forecast(self, series: Series, fold: Fold, scorers: Sequence[Scorer]) -> list[Any]:
         """Return the point forecasts, and what each scorer takes."""
-        if isinstance(points := self.forecasts[fold.stop], str):
-            raise ValueError(points)
-        return [points] * (1 + len(scorers))
+        if isinstance(results := self.forecasts[fold.stop], str):
+            raise ValueError(results)
+        return results
 
 
 def with_arguments(forecaster: BaseForecaster, arguments: dict[str, Any]) -> Any:
@@ -118,10 +122,12 @@ def evaluate(
     points_only = not any(scorer.request for scorer in scorers)
     usable = {i: one for i, one in enumerate(problem.series) if isinstance(one, Series)}
     runner = runner._replace(tolerant=False)
-    if _joins_series(forecaster, grid, problem.layout):
-        folds = _common_folds(problem, points_only)
-        settings = [(ThroughSktime(forecaster, arguments), problem, folds) for arguments in grid]
-        joint = runner.map(_joint_forecasts, settings, costly=True, prefer="processes")
+    is_own = isinstance(forecaster, JointForecaster)
+    if is_own or _joins_series(forecaster, grid, problem.layout):
+        folds = [] if is_own else _common_folds(problem, points_only)
+        run = _system_forecasts if is_own else functools.partial(_joint_forecasts, folds)
+        settings = [(forecaster, arguments, problem, scorers) for arguments in grid]
+        joint = runner.map(run, settings, costly=True, prefer="processes")
         trials = {
             i: _trials(one, [own[i] for own in joint], scorers, keeps_forecasts)
             for i, one in usable.items()
@@ -178,16 +184,46 @@ def _common_folds(problem: Problem, points_only: bool) -> list[Fold]:
     return first.folds
 
 
-def _joint_forecasts(candidate: ThroughSktime, problem: Problem, folds: list[Fold]) -> list[Given]:
+def _system_forecasts(
+    forecaster: BaseForecaster, arguments: dict[str, Any], problem: Problem,
+    scorers: Sequence[Scorer],
+) -> list[Given]:  # fmt: skip
+    """Fit the columns of each member of a panel together, on that member's own folds."""
+    columns, results = problem.layout.columns, [Given({}) for _ in problem.series]
+    candidate = ThroughSktime(forecaster, arguments, columns)
+    for number, series in enumerate(problem.series[:: len(columns)]):
+        if isinstance(series, str):
+            continue
+        system = series._replace(y=problem.data.series(number, slice(None))[0])
+        for fold in series.folds:
+            parts: list[Any]
+            try:
+                found = candidate.forecast(system, fold, scorers)
+                parts = [
+                    [one[[name]] if isinstance(one, pd.DataFrame) else one[:, j] for one in found]
+                    for j, name in enumerate(columns)
+                ]
+            except ValueError as error:
+                parts = [str(error)] * len(columns)
+            for j, part in enumerate(parts):
+                results[number * len(columns) + j].forecasts[fold.stop] = part
+    return results
+
+
+def _joint_forecasts(
+    folds: list[Fold], forecaster: BaseForecaster, arguments: dict[str, Any], problem: Problem,
+    scorers: Sequence[Scorer],
+) -> list[Given]:  # fmt: skip
     results = [Given({}) for _ in problem.series]
     for start, stop, test in folds:
         fh, future = test - stop + 1, problem.frames(np.arange(stop, test[-1] + 1))[1]
         forecasts: Any
         try:
-            model = with_arguments(*candidate).fit(*problem.frames(np.arange(start, stop)), fh)
+            model = with_arguments(forecaster, arguments)
+            model.fit(*problem.frames(np.arange(start, stop)), fh)
             table = np.asarray(model.predict(fh, future), dtype=float)
             forecasts = table.reshape(problem.layout.n_series, len(fh), -1).swapaxes(1, 2)
-            forecasts = forecasts.reshape(len(results), len(fh))
+            forecasts = [[own] * (1 + len(scorers)) for own in forecasts.reshape(-1, len(fh))]
         except Exception as error:  # a foreign forecaster may fail in any way
             forecasts = [_message(error)] * len(results)
         for result, own in zip(results, forecasts, strict=True):

@@ -50,17 +50,21 @@ class SeriesGroups:
         """Return the point forecasts of all series."""
         return self._gather("predict", fh, X)
 
-    def predict_interval(self, fh: Any = None, X: Any = None, coverage: Any = 0.9) -> Any:
+    def predict_interval(
+        self, fh: Any = None, X: Any = None, coverage: Any = 0.9, **options: Any
+    ) -> Any:
         """Return the intervals of all series."""
-        return self._gather("predict_interval", fh, X, coverage=coverage)
+        return self._gather("predict_interval", fh, X, coverage=coverage, **options)
 
-    def predict_quantiles(self, fh: Any = None, X: Any = None, alpha: Any = None) -> Any:
+    def predict_quantiles(
+        self, fh: Any = None, X: Any = None, alpha: Any = None, **options: Any
+    ) -> Any:
         """Return the quantiles of all series."""
-        return self._gather("predict_quantiles", fh, X, alpha=alpha)
+        return self._gather("predict_quantiles", fh, X, alpha=alpha, **options)
 
-    def predict_var(self, fh: Any = None, X: Any = None, cov: bool = False) -> Any:
+    def predict_var(self, fh: Any = None, X: Any = None, cov: bool = False, **options: Any) -> Any:
         """Return the variances of all series."""
-        return self._gather("predict_var", fh, X, cov=cov)
+        return self._gather("predict_var", fh, X, cov=cov, **options)
 
     def update(self, y: Any, X: Any = None, update_params: bool = True) -> SeriesGroups:
         """Give each forecaster the new rows of its series. If one fails, none changes."""

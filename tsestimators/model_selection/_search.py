@@ -30,6 +30,7 @@ if TYPE_CHECKING:
 _INHERITED_TAGS = [
     "capability:exogenous", "capability:insample", "capability:missing_values",
     "capability:pred_int", "capability:pred_int:insample", "requires-fh-in-fit",
+    "capability:multivariate", "capability:non_contiguous_X",
 ]  # fmt: skip
 
 

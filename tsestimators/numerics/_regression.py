@@ -28,6 +28,11 @@ def lagged_terms(x: Floats, lags: Sequence[int], first: int) -> list[Floats]:
     return [x[..., first - lag : x.shape[-1] - lag] for lag in lags]
 
 
+def seasonal_dummies(times: np.ndarray, period: int, count: int, centred: bool) -> Floats:
+    """Return a row for each of the first seasons, where time 1 lies in the first."""
+    return ((times - 1) % period == np.arange(count)[:, None]) - centred / period
+
+
 def wave_terms(frequencies: Floats, steps: np.ndarray) -> Floats:
     """Return the cosine and the sine of each frequency in turn; the sine of 1/2 is exactly 0."""
     angles = 2 * np.pi * np.outer(frequencies, steps)

@@ -8,11 +8,22 @@ from tsestimators.numerics import Floats
 from tsestimators.plotting._axes import DATA_COLOR, MODEL_COLOR, take_axes, time_axis
 
 
-def plot_fan(
-    y: pd.Series, forecast: pd.Series, bands: dict[float, Floats], title: str, ax: Any
-) -> Any:
-    """Draw data, forecast and, for each coverage from the smallest up, its lower and upper row."""
-    ax = take_axes(ax, 1, 1, (9, 4.5)).item()
+def plot_fans(
+    y: pd.DataFrame, forecasts: pd.DataFrame, coverages: list[float], bounds: Floats, title: str,
+    axes: Any,
+) -> Any:  # fmt: skip
+    """Draw a fan per column, from bounds by (step, column, rising coverage, side)."""
+    count = y.shape[1]
+    axes = take_axes(axes, count, 1, (9, 2.3 + 2.2 * count)).ravel()
+    for j, ax in enumerate(axes):
+        bands = dict(zip(coverages, bounds[:, j].transpose(1, 2, 0), strict=True))
+        _draw_fan(ax, y.iloc[:, j], forecasts.iloc[:, j], bands)
+    axes[0].set_title(title)
+    axes[0].legend(loc="best")
+    return axes if count > 1 else axes[0]
+
+
+def _draw_fan(ax: Any, y: pd.Series, forecast: pd.Series, bands: dict[float, Floats]) -> None:
     past, future = time_axis(ax, y.index), time_axis(ax, forecast.index)
     single = len(forecast) == 1
     # An observation between two gaps has no line to stand on.
@@ -29,8 +40,5 @@ def plot_fan(
             ax.vlines(future, lower, upper, linewidth=8, **style)
         else:
             ax.fill_between(future, lower, upper, linewidth=0, **style)
-    ax.set_title(title)
     if y.name is not None:
         ax.set_ylabel(str(y.name))
-    ax.legend(loc="best")
-    return ax

@@ -34,7 +34,10 @@ class RegressionForecaster(Forecaster):
 
     def _terms(self, index_period: int | None, regressors: tuple[str, ...]) -> RegressionTerms:
         arguments = self.trend, self.seasonal, self.harmonics, self.sp, self.x_lags
-        return specify_terms(*arguments, index_period, regressors)
+        terms = specify_terms(*arguments, index_period, regressors)
+        if not terms.names:
+            raise ValueError("The regression has no term. Pass X, or set a trend or a season.")
+        return terms
 
     def _measure(self, function: Callable[..., Any], name: str) -> Any:
         """Return a value per model, from the model and its training data."""
@@ -47,7 +50,9 @@ class RegressionForecaster(Forecaster):
 
     def _significance(self, which: int) -> pd.Series | pd.DataFrame:
         fitted = self._results()
-        pairs = zip(fitted.models, fitted.covariances(self._runner), strict=True)
+        pairs = zip(
+            fitted.models, fitted.of_estimates("standard_errors", self._runner), strict=True
+        )
         return self._by_name([significance(*pair)[which] for pair in pairs])
 
     @property
@@ -176,7 +181,7 @@ class RegressionForecaster(Forecaster):
         """
         y, design, times = self._regression_of(series)
         cut = None if time is None else require_place(times, time, "time", "y")
-        return _stability.chow_forecast(y, design, times, cut)
+        return _stability.chow_forecast(y[:, None], design, times, cut)
 
     def cusum_test(self, *, series: Any = None) -> TestResult:
         """Test for a change at an unknown time, after Brown, Durbin and Evans (1975).

@@ -92,6 +92,10 @@ class LeastSquaresModel(FittedModel):
         return max(self.df, 1) if self.is_classical else None
 
     @property
+    def allows_for_estimation(self) -> bool:
+        return True
+
+    @property
     def parameters(self) -> Floats:
         return np.append(self.coefficients, self.sigma2)
 

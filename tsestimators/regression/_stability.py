@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import dataclasses
 import math
 
 import numpy as np
@@ -9,6 +10,7 @@ import pandas as pd
 from scipy.special import fdtrc, ndtr
 
 from tsestimators.diagnostics import TestResult
+from tsestimators.diagnostics._result import f_test
 from tsestimators.numerics import Floats
 from tsestimators.numerics._least_squares import recursive_residuals
 from tsestimators.series._errors import describe
@@ -29,47 +31,69 @@ def _sums(errors: Floats) -> tuple[float, int]:
     return float(np.nansum(errors**2)), int(np.count_nonzero(~np.isnan(errors)))
 
 
-def _f_test(
-    name: str, whole: tuple[float, int], apart: tuple[float, int], time: object
-) -> TestResult:
-    df = whole[1] - apart[1]
-    if min(df, apart[1]) < 1 or apart[0] <= 1e-20 * whole[0]:
-        raise ValueError(
-            f"A cut at {describe(time)} leaves nothing to test: too few observations lie on one "
-            "side, the fit there is exact, or the regressors allow for the cut. Move it."
-        )
-    statistic = max(whole[0] - apart[0], 0) / df / (apart[0] / apart[1])
-    return TestResult(
-        name=name, statistic=statistic, pvalue=float(fdtrc(df, apart[1], statistic)), null=_NULL,
-        df=df, details={"denominator_df": apart[1], "time": time},
-    )  # fmt: skip
+def _nothing_to_test(time: object) -> ValueError:
+    return ValueError(
+        f"A cut at {describe(time)} leaves nothing to test: too few observations lie on one "
+        "side, the fit there is exact, or the regressors allow for the cut. Move it."
+    )
 
 
 def chow_break(y: Floats, design: Floats, times: pd.Index, cut: int) -> TestResult:
     """Compare one regression with one before the cut and one from it on."""
     errors = _errors(y, design)
-    before, after = _sums(errors[:cut]), _sums(_errors(y[cut:], design[cut:]))
-    apart = before[0] + after[0], before[1] + after[1]
-    return _f_test("Chow's break test", _sums(errors), apart, times[cut])
+    whole, apart = _sums(errors), _sums(np.r_[errors[:cut], _errors(y[cut:], design[cut:])])
+    df = whole[1] - apart[1]
+    if min(df, apart[1]) < 1 or apart[0] <= 1e-20 * whole[0]:
+        raise _nothing_to_test(times[cut])
+    statistic = max(whole[0] - apart[0], 0) / df / (apart[0] / apart[1])
+    return f_test("Chow's break test", _NULL, statistic, df, apart[1], time=times[cut])
+
+
+def _rao(errors: Floats, counts: np.ndarray) -> tuple[Floats, np.ndarray, Floats]:
+    """Return Rao's F and its degrees of freedom, if each count of rows were all that is left.
+
+    It is exact for up to two series, and NaN where those rows are singular.
+    """
+    (n, k), first = errors.shape, counts[0]
+    white = np.linalg.qr(errors)[0] * errors.any()  # so that all rows have the determinant 1
+    products, logs = white[: first - 1].T @ white[: first - 1], np.empty(len(counts))
+    for i, row in enumerate(white[first - 1 : counts[-1]]):
+        products += np.outer(row, row)
+        sign, size = np.linalg.slogdet(products)
+        logs[i] = size if sign > 0 and size > -46 * k else np.nan
+    later = n - counts
+    spread = k**2 + later**2 - 5
+    power = np.sqrt(np.where(spread > 0, ((k * later) ** 2 - 4) / np.maximum(spread, 1), 1))
+    denominator = power * (counts - (k - later + 1) / 2) - k * later / 2 + 1
+    statistic = np.expm1(np.maximum(-logs, 0) / power) * denominator / (k * later)
+    return statistic, k * later, denominator
 
 
 def chow_forecast(y: Floats, design: Floats, times: pd.Index, cut: int | None) -> TestResult:
-    """Compare the regression with that before the cut; without one, try the later half."""
-    errors, name = _errors(y, design), "Chow's forecast test"
+    """Compare the regression of y's columns with that before the cut, or try the later half."""
+    errors = np.column_stack([_errors(column, design) for column in y.T])
+    steps, k = np.flatnonzero(~np.isnan(errors[:, 0])), y.shape[1]
+    if cut is None:
+        counts = np.arange(max(len(steps) // 2, k), len(steps))
+        if not len(counts):
+            raise ValueError(
+                "The regression leaves too few residuals to test. Pass a longer series."
+            )
+    elif not k <= (counts := steps.searchsorted([cut]))[0] < len(steps):
+        raise _nothing_to_test(times[cut])
+    statistics, dfs, denominators = _rao(errors[steps], counts)
+    pvalues = fdtrc(dfs, denominators, statistics)
+    best = int(pvalues.argmin())  # a NaN comes first
+    time = times[steps[counts[best]] if cut is None else cut]
+    if np.isnan(pvalues[best]):
+        raise _nothing_to_test(time)
+    df = float(denominators[best])
+    numbers = statistics[best], int(dfs[best]), int(df) if df.is_integer() else df
+    result = f_test("Chow's forecast test", _NULL, *numbers, time=time)
     if cut is not None:
-        return _f_test(name, _sums(errors), _sums(errors[:cut]), times[cut])
-    steps = np.flatnonzero(~np.isnan(errors))
-    if len(steps) < 2:
-        raise ValueError("The regression leaves too few residuals to test. Pass a longer series.")
-    squares, counts = np.cumsum(errors[steps] ** 2), np.arange(len(steps) // 2, len(steps))
-    early, later = np.maximum(squares[counts - 1], 1e-300), len(steps) - counts
-    pvalues = fdtrc(later, counts, (squares[-1] - early) / later / (early / counts))
-    cut = int(steps[counts[pvalues.argmin()]])
-    best = chow_forecast(y, design, times, cut)
-    details = {**best.details, "pvalues": pd.Series(pvalues, times[steps[counts]], name="p-value")}
-    return TestResult(
-        **{**vars(best), "pvalue": min(best.pvalue * len(counts), 1), "details": details}
-    )
+        return result
+    result.details["pvalues"] = pd.Series(pvalues, times[steps[counts]], name="p-value")
+    return dataclasses.replace(result, pvalue=min(result.pvalue * len(counts), 1))
 
 
 def cusum(y: Floats, design: Floats, times: pd.Index) -> TestResult:

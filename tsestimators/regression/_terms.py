@@ -19,7 +19,7 @@ from tsestimators._limits import MAX_ORDER
 from tsestimators.base._derived import Terms
 from tsestimators.base._persistence import saved
 from tsestimators.numerics import Floats
-from tsestimators.numerics._regression import wave_terms
+from tsestimators.numerics._regression import seasonal_dummies, wave_terms
 from tsestimators.regression._lagged import LaggedInput, extend_inputs
 
 COMPONENTS = ("trend", "seasonal", "regression", "noise")
@@ -40,6 +40,7 @@ class RegressionTerms(Terms):
     frequencies: Floats
     inputs: tuple[LaggedInput, ...]
     n_steps: int
+    centred: bool  # the dummies add up to 0 over a cycle
 
     @property
     def n_lagged(self) -> int:
@@ -54,7 +55,7 @@ class RegressionTerms(Terms):
     def extend(self, steps: int, X: Floats | None) -> tuple[Floats, RegressionTerms]:
         times = np.arange(self.n_steps + 1, self.n_steps + steps + 1)
         trend = times.astype(float) ** np.arange(self.degree + 1)[:, None]
-        dummies = (times - 1) % self.period == np.arange(self.n_dummies)[:, None]
+        dummies = seasonal_dummies(times, self.period, self.n_dummies, self.centred)
         waves = wave_terms(self.frequencies, times)
         waves = np.delete(waves, 2 * np.flatnonzero(self.frequencies == 0.5) + 1, axis=0)
         lagged, inputs = extend_inputs(self.inputs, X)
@@ -73,7 +74,7 @@ class RegressionTerms(Terms):
 
 def specify_terms(
     trend: Any, seasonal: Any, harmonics: Any, sp: Any, x_lags: Any, index_period: int | None,
-    regressors: tuple[str, ...],
+    regressors: tuple[str, ...], centred: bool = False,
 ) -> RegressionTerms:  # fmt: skip
     """Check the arguments that name the terms, and return those before the first step."""
     if isinstance(trend, int | np.integer) and not isinstance(trend, bool):
@@ -94,7 +95,7 @@ def specify_terms(
                 f"Seasonal dummies need a whole period of at most {_MAX_DUMMIES}, but sp has "
                 f"{periods[0]:g}. Set seasonal=False, and describe the season by harmonics."
             )
-        n_dummies = int(periods[0]) - (degree >= 0)
+        n_dummies = int(periods[0]) - (degree >= 0 or centred)
         names += [f"season{k}" for k in range(1, n_dummies + 1)]
     frequencies, wave_names = _waves(harmonics, periods, has_dummies)
 
@@ -107,11 +108,9 @@ def specify_terms(
     names += wave_names
     for column, own in zip(regressors, lags, strict=True):
         names += [f"{column}.lag{lag}" if lag else column for lag in own]
-    if not names:
-        raise ValueError("The regression has no term. Pass X, or set a trend or a season.")
     inputs = tuple(LaggedInput.start(own, np.empty(0), 0.0, False) for own in lags)
     period = round(periods[0]) if periods else 1
-    return RegressionTerms(tuple(names), period, degree, n_dummies, frequencies, inputs, 0)
+    return RegressionTerms(tuple(names), period, degree, n_dummies, frequencies, inputs, 0, centred)
 
 
 def _waves(

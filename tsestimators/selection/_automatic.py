@@ -141,6 +141,10 @@ class AutomaticModel(FittedModel):
         return self.inner.caution
 
     @property
+    def allows_for_estimation(self) -> bool:
+        return self.inner.allows_for_estimation
+
+    @property
     def fallbacks(self) -> tuple[str, ...]:
         return self.fallback_notes
 

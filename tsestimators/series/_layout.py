@@ -41,7 +41,7 @@ class Rows(NamedTuple):
 
 @dataclass(frozen=True, slots=True, eq=False)
 class Layout:
-    """The shape of the training data. Each column of each series gets a model of its own."""
+    """The shape of the training data, and which columns each model describes."""
 
     keys: pd.Index | None  # one per series of a panel, sorted
     calendars: tuple[Calendar, ...]
@@ -51,6 +51,7 @@ class Layout:
     has_times: bool
     has_names: bool
     container: str
+    is_joint: bool = False  # a series has one model for all columns, and not one for each
 
     @property
     def n_series(self) -> int:
@@ -58,9 +59,18 @@ class Layout:
         return len(self.calendar_of)
 
     @property
+    def width(self) -> int:
+        """The number of models of each series."""
+        return 1 if self.is_joint else len(self.columns)
+
+    def place_of(self, model: int) -> tuple[int, int | slice]:
+        """Return the series of a model, and what selects its columns."""
+        return (model, slice(None)) if self.is_joint else divmod(model, len(self.columns))
+
+    @property
     def model_index(self) -> pd.Index | None:
-        """A label for each model, or None if there is a single series with a single column."""
-        if len(self.columns) == 1:
+        """A label for each model, or None if there is a single series with a single model."""
+        if self.width == 1:
             return self.keys
         if self.keys is None:
             return self.columns

@@ -41,10 +41,10 @@ class Panel:
         """The step after the last one of each series."""
         return self.starts + self.lengths
 
-    def series(self, i: int, column: int) -> tuple[Floats, Floats | None]:
-        """Return the values and the regressors of one model."""
+    def series(self, i: int, column: int | slice) -> tuple[Floats, Floats | None]:
+        """Return the values and the regressors of one model, each with a row per step."""
         own = slice(self.offsets[i], self.offsets[i + 1])
-        return self.values[column, own], None if self.regressors is None else self.regressors[own]
+        return self.values[column, own].T, None if self.regressors is None else self.regressors[own]
 
     def all_rows(self) -> Rows:
         """Return the series and the step of each slot."""

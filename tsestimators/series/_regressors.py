@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -14,11 +15,24 @@ from tsestimators.series._panel import Panel, duplicate_error
 from tsestimators.series._table import Table
 
 
-def column_names(table: Table) -> tuple[str, ...]:
+def column_names(table: Table, letter: str = "x") -> tuple[str, ...]:
     """Return the names of the columns, or x0, x1, ... where they have none."""
     if table.has_names:
         return tuple(map(str, table.columns))
-    return tuple(f"x{j}" for j in range(len(table.columns)))
+    return tuple(f"{letter}{j}" for j in range(len(table.columns)))
+
+
+def find_columns(name: str, value: Any, columns: pd.Index, single: bool = False) -> list[int]:
+    """Return the places of the columns of y that a label, or a list of distinct ones, names."""
+    places = {f"y{j}": j for j in range(len(columns))} if columns.dtype.kind == "i" else {}
+    places |= {str(column): j for j, column in enumerate(columns)}
+    is_one = single or str(value) in places or isinstance(value, str) or not np.iterable(value)
+    labels = [str(label) for label in ([value] if is_one else value)]
+    found = [places.get(label, -1) for label in labels]
+    if not found or -1 in found or len(set(found)) < len(found):
+        wanted = "a column" if single else "one or more distinct columns"
+        raise ValueError(f"{name} must name {wanted} of {columns.tolist()}, but is {value!r}.")
+    return found
 
 
 def match_columns(

@@ -64,7 +64,7 @@ class TransferResultsMixin(ResultsMixin):
     @property
     def gain_stderr_(self) -> pd.Series | pd.DataFrame:
         """The standard error of `gain_`, by the delta method."""
-        covariances = self._results().covariances(self._runner)
+        covariances = self._results().of_estimates("covariance", self._runner)
         return self._by_input(lambda *pair: _gains(*pair)[1], covariances)
 
     def _with_covariance(self, series: Any) -> tuple[TransferModel, Floats]:

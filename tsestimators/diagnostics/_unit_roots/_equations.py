@@ -3,13 +3,13 @@
 Time runs along the last axis of every array, and further axes count separate series.
 """
 
-import math
 from typing import NamedTuple
 
 import numpy as np
 
 from tsestimators.numerics import Floats
 from tsestimators.numerics._regression import Regression, lagged_terms, polynomial_terms
+from tsestimators.numerics._systems import PENALTIES
 
 CRITERIA = ("aic", "bic", "hq", "t")
 _T_LIMIT = 1.6448536269514722  # two-sided, at 10%
@@ -45,8 +45,7 @@ class Equation(NamedTuple):
         if criterion == "t":
             last_t_squared = (squares[:-1] / squares[1:] - 1) * (fit.n - counts[1:])
             return int(np.flatnonzero(last_t_squared >= _T_LIMIT**2).max(initial=-1)) + 1
-        penalty = {"aic": 2, "bic": math.log(fit.n), "hq": 2 * math.log(math.log(fit.n))}
-        return int(np.argmin(fit.n * np.log(squares) + penalty[criterion] * counts))
+        return int(np.argmin(fit.n * np.log(squares) + PENALTIES[criterion](fit.n) * counts))
 
 
 def checked(fit: Regression) -> Regression:

@@ -25,7 +25,8 @@ def default_lags(n: int) -> int:
     return int(4 * (n / 100) ** 0.25)
 
 
-def _bandwidth(lags: Any, n: int) -> int:
+def check_bandwidth(lags: Any, n: int) -> int:
+    """Return the given last lag of a long-run variance, or the default."""
     return default_lags(n) if lags is None else check_integer("lags", lags, 0, n // 2)
 
 
@@ -42,7 +43,7 @@ def _corrected(name: str, x: Any, lags: Any, degree: int, form: Any, window: Any
     null = Null(distribution_name("df", form, degree), upper=form == "joint")
     values = scaled(read_single(x), null)
     n_rows = len(values) - 1
-    lags = _bandwidth(lags, n_rows)
+    lags = check_bandwidth(lags, n_rows)
     value = corrected(values, degree, lags, check_choice("window", window, WINDOWS), form)
     return verdict(name, hypothesis, value, _at_bandwidth(null, lags, n_rows), n_rows, lags)
 
@@ -162,7 +163,7 @@ def schmidt_phillips(
     null = Null(distribution_name("sp", statistic, degree))
     values = scaled(read_single(x), null)
     n_rows = len(values) - 1
-    lags = _bandwidth(lags, n_rows)
+    lags = check_bandwidth(lags, n_rows)
     value = score(values, degree, lags, check_choice("window", window, WINDOWS), statistic)
     return verdict(
         "Schmidt-Phillips", hypothesis, value, _at_bandwidth(null, lags, n_rows), n_rows, lags
@@ -206,7 +207,7 @@ def kpss(
     values = scaled(read_single(x), null, 0)
     n = len(values)
     residuals = checked(Regression(values, polynomial_terms(n, degree))).residuals
-    lags = _newey_west_lags(residuals) if lags is None else _bandwidth(lags, n)
+    lags = _newey_west_lags(residuals) if lags is None else check_bandwidth(lags, n)
     weights = check_choice("window", window, WINDOWS)
     value = partial_sums(residuals, lags, weights)
     # The distribution depends on the window's width as a share of the sample.

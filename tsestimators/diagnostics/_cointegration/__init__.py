@@ -1,0 +1,1 @@
+"""Tests for stationary combinations of series with unit roots."""

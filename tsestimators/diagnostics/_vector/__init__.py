@@ -1,0 +1,1 @@
+"""Correlations and tests for several series together."""

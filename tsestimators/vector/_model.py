@@ -1,0 +1,278 @@
+"""What all vector models share: their specification, and the fitted model."""
+
+from __future__ import annotations
+
+import math
+from abc import abstractmethod
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+from scipy.linalg import block_diag
+
+from tsestimators._arguments import check_by_column, check_distinct_names, check_integer
+from tsestimators._limits import MAX_DIFFERENCES, MAX_JOINT_PARAMETERS
+from tsestimators.base._model import Draw, Filtered, FittedModel, Method
+from tsestimators.base._persistence import saved
+from tsestimators.diagnostics._cointegration._reduced_rank import wants_dummies
+from tsestimators.numerics import Floats
+from tsestimators.numerics._systems import complete_rows, to_correlations
+from tsestimators.regression._terms import RegressionTerms, specify_terms
+from tsestimators.vector._equations import VectorEstimates, VectorForm
+from tsestimators.vector._filter import run_filter
+from tsestimators.vector._recursion import StateSpace, radius
+from tsestimators.vector._uncertainty import Uncertainty, covariance_of_correlations
+
+_COMPONENTS = ("terms", "dynamics", "shock")
+
+
+def specify_system(
+    arguments: Mapping[str, Any], trend: Any, names: tuple[str, ...], index_period: int | None,
+    regressors: tuple[str, ...],
+) -> tuple[tuple[str, ...], RegressionTerms, tuple[int, ...], tuple[str, ...]]:  # fmt: skip
+    """Check the arguments that the estimators share, and return the fields of `VectorMethod`."""
+    has_dummies, period = wants_dummies(arguments["seasonal"], arguments["sp"], index_period)
+    terms = specify_terms(
+        trend, has_dummies, 0, period, arguments["x_lags"], index_period, regressors,
+        centred="deterministic" in arguments,
+    )  # fmt: skip
+    d, zeros = arguments.get("d", 1), arguments.get("zeros")
+    if hasattr(d, "to_dict"):
+        d = dict(d)
+    elif isinstance(d, list | tuple | np.ndarray):
+        if len(d) != len(names):
+            raise ValueError(f"d needs one number, or one for each of {list(names)}, but is {d!r}.")
+        d = dict(zip(names, d, strict=True))
+    counts = check_by_column(
+        "d", d, names, 0, lambda name, value: check_integer(name, value, 0, MAX_DIFFERENCES), "y"
+    )
+    zeros = [] if zeros is None else [zeros] if isinstance(zeros, str) else zeros
+    if not (np.iterable(zeros) and all(isinstance(name, str) for name in zeros)):
+        raise ValueError(
+            f"zeros must list names from params_, such as ['a.b.lag1'], not {zeros!r}."
+        )
+    return names, terms, counts, tuple(zeros)
+
+
+@dataclass(frozen=True, slots=True, eq=False)
+class VectorMethod(Method):
+    """The series, their terms and their differences. A subclass estimates the equations."""
+
+    names: tuple[str, ...]
+    terms: RegressionTerms
+    d: tuple[int, ...]
+    zeros: tuple[str, ...]
+
+    @property
+    def is_exact(self) -> bool:
+        """Whether the terms are a mean, about which the process starts as a stationary one."""
+        return False
+
+    @property
+    def shape(self) -> tuple[int, ...]:
+        return (len(self.names),)
+
+    @property
+    def parameter_names(self) -> tuple[str, ...]:
+        return ()
+
+    @property
+    def component_names(self) -> tuple[str, ...]:
+        return tuple(f"{name}__{part}" for name in self.names for part in _COMPONENTS)
+
+    @property
+    def period(self) -> int:
+        return self.terms.period
+
+    def check_names(self, widest: VectorForm) -> None:
+        """Refuse names that clash, and zeros that not even the largest candidate has."""
+        if self.terms.inputs:
+            check_distinct_names((*widest.columns, *widest.case.inside_names))
+        for pattern in self.zeros:
+            if not widest.matching(pattern).any():
+                raise ValueError(
+                    f"zeros names {pattern!r}, which this model does not have. A name is a series "
+                    f"of {list(self.names)}, a dot, and a term such as {widest.columns[-3:]}."
+                )
+
+    def title_of(self, form: VectorForm) -> str:
+        """Return the notation of a fitted model."""
+        return self.title
+
+    @abstractmethod
+    def reestimate(self, estimates: VectorEstimates, y: Floats, design: Floats) -> VectorEstimates:
+        """Return the estimates of the same form from each of a stack of replicas."""
+
+    @abstractmethod
+    def uncertainty(self, estimates: VectorEstimates, y: Floats, design: Floats) -> Uncertainty:
+        """Return the covariance of the coefficients."""
+
+    def beta_covariance(self, estimates: VectorEstimates, y: Floats, design: Floats) -> Floats:
+        """Return that of the cointegrating vectors, one after the other."""
+        return np.empty((0, 0))
+
+
+@saved
+@dataclass(frozen=True, slots=True, eq=False)
+class VectorModel(FittedModel):
+    """The estimates, and the filter's prediction of the next state."""
+
+    method: VectorMethod
+    estimates: VectorEstimates
+    n_lagged: int  # estimated coefficients that are not those of terms
+    criteria: Floats | None  # by candidate number of lags
+    terms: RegressionTerms
+    recent: Floats  # the last rows, as many as the filter needs to start
+    state: tuple[Floats, Floats] | None  # mean and covariance; None until it can start
+
+    @staticmethod
+    def of(
+        method: VectorMethod, estimates: VectorEstimates, loglik: float, n: int, y: Floats,
+        X: Floats | None, *, n_tied: int = 0, n_beta: int = 0, converged: bool = True,
+        criteria: Floats | None = None,
+    ) -> VectorModel:  # fmt: skip
+        """Return the model after its training data; `n_tied` coefficients repeat others."""
+        k, free = len(method.names), estimates.free
+        n_lagged = int(free[:, estimates.form.blocks.terms.stop :].sum()) - n_tied
+        n_estimated = int(free.sum()) - n_tied + n_beta + k * (k + 1) // 2
+        counts = loglik, n, n_estimated, converged
+        model = VectorModel(
+            method, *counts, estimates, n_lagged, criteria, method.terms, y[:0], None
+        )
+        return model.refilter(y, X)[1]
+
+    @property
+    def title(self) -> str:
+        return self.method.title_of(self.estimates.form)
+
+    @property
+    def parameter_names(self) -> tuple[str, ...]:
+        return self.estimates.form.parameter_names
+
+    @property
+    def parameters(self) -> Floats:
+        own = self.estimates
+        lower = own.sigma[np.tril_indices(len(own.sigma))]
+        return np.concatenate([own.coefficients.ravel(), own.beta.T.ravel(), lower])
+
+    @property
+    def n_dynamic(self) -> int:
+        return self.n_lagged
+
+    @property
+    def spare_steps(self) -> tuple[int, ...]:
+        return tuple(one.lags[0] for one in self.terms.inputs)
+
+    @property
+    def shock_correlation(self) -> Floats:
+        return to_correlations(self.estimates.sigma)[0]
+
+    def on_boundary(self) -> list[str]:
+        if not self.method.is_exact:
+            return []
+        own, recursion = self.estimates, self.estimates.recursion()
+        at_edge, blocks = np.zeros_like(own.free), own.form.blocks
+        at_edge[:, blocks.lags] = radius(recursion.ar) > 0.999
+        at_edge[:, blocks.shocks] = radius(-recursion.ma) > 0.995
+        return np.array(own.form.coefficient_names)[(at_edge & own.free).ravel()].tolist()
+
+    def design(self, y: Floats, X: Floats | None) -> Floats:
+        """Return the terms from the first step on."""
+        return self.method.terms.extend(len(y), X)[0]
+
+    def uncertainty(self, y: Floats, X: Floats | None) -> Uncertainty:
+        """Return the covariance of the coefficients, given the training data."""
+        return self.method.uncertainty(self.estimates, y, self.design(y, X))
+
+    def standard_errors(self, y: Floats, X: Floats | None) -> Floats:
+        beta = self.method.beta_covariance(self.estimates, y, self.design(y, X))
+        r, deviations = to_correlations(self.estimates.sigma)
+        of_sigma = np.sqrt((1 + r**2) / self.n_observed) * np.outer(deviations, deviations)
+        parts = self.uncertainty(y, X).errors().ravel(), np.sqrt(beta.diagonal())
+        return np.concatenate([*parts, of_sigma[np.tril_indices(len(r))]])
+
+    def covariance(self, y: Floats, X: Floats | None) -> Floats:
+        own = self.estimates
+        if (count := len(self.parameters)) > MAX_JOINT_PARAMETERS:
+            raise ValueError(
+                f"The model has {count:,} parameters, and their covariance is formed for up to "
+                f"{MAX_JOINT_PARAMETERS:,}. Use stderr_, or the tests of causality."
+            )
+        coefficients = np.full((own.free.size,) * 2, np.nan)
+        coefficients[np.ix_(*[own.free.ravel()] * 2)] = self.uncertainty(y, X).among(own.free)
+        rows, columns = np.tril_indices(len(own.sigma))
+        deviations = np.sqrt(own.sigma.diagonal() / math.sqrt(self.n_observed))
+        units = deviations[rows] * deviations[columns]
+        of_sigma = covariance_of_correlations(own.sigma, rows, columns) * np.outer(units, units)
+        beta = self.method.beta_covariance(own, y, self.design(y, X))
+        result = block_diag(coefficients, beta, of_sigma)
+        unknown = np.isnan(result.diagonal())
+        result[unknown] = result[:, unknown] = np.nan
+        return (result + result.T) / 2
+
+    def _space(self) -> StateSpace:
+        return self.estimates.recursion().state_space(self.method.is_exact)
+
+    def filter(self, y: Floats, X: Floats | None) -> tuple[Filtered, VectorModel]:
+        means, variances, effects, model = self._run(y, X, 1)
+        parts = np.stack([effects, means - effects, y - means], axis=2)
+        return Filtered(means, variances, parts.reshape(len(y), 3 * y.shape[1]).T), model
+
+    def refilter(self, y: Floats, X: Floats | None) -> tuple[Filtered, VectorModel]:
+        return replace(self, terms=self.method.terms, recent=y[:0], state=None).filter(y, X)
+
+    def _run(
+        self, y: Floats, X: Floats | None, n_axes: int
+    ) -> tuple[Floats, Floats, Floats, VectorModel]:
+        """Return means, spreads with so many axes per step (0 for none), effects, and the end.
+
+        A step whose terms are unknown ends the run, and another starts after enough complete
+        rows. Only a mean without differences leaves no trace in later steps.
+        """
+        space, (n, k), state = self._space(), y.shape, self.state
+        design, terms = self.terms.extend(n, X)
+        effects, n_start = self.estimates.effects(design), len(space.known)
+        unknown = ~complete_rows(design)
+        rows = np.concatenate([np.full((n_start - len(self.recent), k), np.nan), self.recent, y])
+        gaps = np.r_[0, np.cumsum(~complete_rows(rows))]
+        stops = unknown & bool(n_start or not self.method.is_exact)
+        starts = np.flatnonzero((gaps[n_start:] == gaps[: n + 1]) & ~np.append(stops, False))
+        ends = np.append(np.flatnonzero(stops), n)
+        data = np.ascontiguousarray(np.where(unknown[:, None], np.nan, y))
+        inputs = np.ascontiguousarray(np.where(unknown[:, None], 0, effects))
+        means, spreads = np.full((n, k), np.nan), np.full((n, k**n_axes), np.nan)
+        t = 0
+        while t <= n:
+            if state is None:
+                if t > starts.max(initial=-1):
+                    break
+                t = int(starts[starts.searchsorted(t)])
+                state = space.start(rows[t : t + n_start])
+            own, state = slice(t, ends[ends.searchsorted(t)]), (state[0].copy(), state[1].copy())
+            run_filter(
+                space.ar, space.noise, space.drive, data[own], inputs[own], *state, means[own],
+                spreads[own] if n_axes else None,
+            )  # fmt: skip
+            t, state = own.stop + 1, state if own.stop == n else None
+        means[unknown] = np.nan
+        model = replace(self, terms=terms, recent=rows[n:].copy(), state=state)
+        return means, spreads, effects, model
+
+    def _ahead(self, steps: int, X: Floats | None, n_axes: int) -> Sequence[Any]:
+        return self._run(np.full((steps, *self.method.shape), np.nan), X, n_axes)
+
+    def forecast(self, steps: int, X: Floats | None) -> Floats:
+        return self._ahead(steps, X, 0)[0]
+
+    def forecast_variance(self, steps: int, X: Floats | None) -> Floats:
+        return self._ahead(steps, X, 1)[1]
+
+    def forecast_covariance(self, steps: int, X: Floats | None) -> Floats:
+        return self._ahead(steps, X, 2)[1].reshape(steps, *self.method.shape * 2)
+
+    def simulate(self, steps: int, X: Floats | None, draw: Draw) -> Floats:
+        space = self._space()
+        paths = space.deviations(space.noise if self.state is None else self.state[1], steps, draw)
+        paths += self.forecast(steps, X)[..., None]
+        return paths

@@ -1,0 +1,142 @@
+"""The vector ARMA forecaster."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from tsestimators._arguments import check_choice, check_integer
+from tsestimators._limits import MAX_ORDER, MAX_VARMA_COEFFICIENTS
+from tsestimators.base._model import Method
+from tsestimators.diagnostics._vector._matrices import by_lag
+from tsestimators.vector._base import VectorForecaster
+from tsestimators.vector._model import specify_system
+from tsestimators.vector._var import Differences
+from tsestimators.vector._varma_method import VarmaMethod
+
+
+class VARMA(VectorForecaster):
+    """A vector ARMA model by exact Gaussian likelihood; with differences, VARIMA.
+
+        w[t] = terms[t] + u[t],    u[t] = Φ1 u[t - 1] + ... + e[t] + Θ1 e[t - 1] + ...
+
+    where w is y, differenced as `d` says. As in `ARIMA`, and unlike in `VAR`, the terms are the
+    mean. The estimates are stationary and invertible, and any values may be missing.
+
+    Different mixed models can be the same process. The final and the echelon form rule that out;
+    without them, look for missing or huge standard errors.
+
+    Parameters
+    ----------
+    order : (int, int), default=(1, 1)
+        The orders p and q; (0, q) is a vector moving average.
+    trend, d, sp, seasonal, x_lags : see `VAR`
+        The terms and the differences.
+    zeros : list of str, optional
+        The coefficients that are 0, as in `SubsetVAR`.
+    form : {"standard", "final", "echelon"}, default="standard"
+        "final" gives all series the same scalar AR polynomial. "echelon" has the restrictions
+        that `kronecker_indices` imply.
+    kronecker_indices : list of int, optional
+        The last lag of each equation of the echelon form, in place of `order`. Giving them
+        selects that form.
+    n_jobs, on_error, progress : see `VAR`
+        How a panel is run.
+
+    Attributes
+    ----------
+    params_, stderr_ : Series, or DataFrame for a panel
+        As for `VAR`, and <series>.<series>.ma1 and so on. In an echelon form, lag0 is the weight
+        of another series' prediction for the same step.
+    coefficients_, ar_, ma_, sigma_ : DataFrame
+        The same as tables; `ar_` and `ma_` have lag 0 solved out.
+    ar_roots_, ma_roots_ : ndarray
+        The roots of det Φ(B) and det Θ(B).
+    loglik_, aic_, aicc_, bic_, hq_, converged_, sp_, fitted_values_, residuals_
+        As for every forecaster.
+
+    Examples
+    --------
+    >>> import tsestimators as ts
+    >>> from tsestimators.vector import VarmaProcess
+    >>> y = VarmaProcess(ma=[[0.5, -0.4], [0.0, 0.3]]).simulate(5000, random_state=0)
+    >>> abs(ts.VARMA((0, 1)).fit(y).ma_.to_numpy().round(1)).tolist()
+    [[0.5, 0.4], [0.0, 0.3]]
+    """
+
+    def __init__(
+        self,
+        order: tuple[int, int] = (1, 1),
+        trend: str | None = "c",
+        *,
+        d: Differences = 0,
+        zeros: Sequence[str] | None = None,
+        form: str = "standard",
+        kronecker_indices: Sequence[int] | None = None,
+        sp: int | None = None,
+        seasonal: bool | None = None,
+        x_lags: Any = 0,
+        n_jobs: int | None = None,
+        on_error: str = "raise",
+        progress: bool = False,
+    ) -> None:
+        self.order = order
+        self.trend = trend
+        self.d = d
+        self.zeros = zeros
+        self.form = form
+        self.kronecker_indices = kronecker_indices
+        self.sp, self.seasonal, self.x_lags = sp, seasonal, x_lags
+        self.n_jobs, self.on_error, self.progress = n_jobs, on_error, progress
+        super().__init__()
+        self.set_tags(**{"capability:non_contiguous_X": all(_is_zero(x) for x in (d, x_lags))})
+
+    def _joint_method(
+        self, names: tuple[str, ...], index_period: int | None, regressors: tuple[str, ...]
+    ) -> Method:
+        system = specify_system(vars(self), self.trend, names, index_period, regressors)
+        check_choice("form", self.form, dict.fromkeys(["standard", "final", "echelon"]))
+        if np.shape(self.order) != (2,):
+            raise ValueError(f"order must be (p, q), but is {self.order!r}. Differences go in d.")
+        p, q = (check_integer("Each order", count, 0, MAX_ORDER) for count in self.order)
+        indices = None
+        if self.form == "echelon" or self.kronecker_indices is not None:
+            given = self.kronecker_indices
+            if given is None or np.shape(given) != (len(names),) or self.form == "final":
+                raise ValueError(
+                    f"The echelon form needs kronecker_indices, one for each of {list(names)}, and "
+                    "cannot be final too."
+                )
+            indices = tuple(check_integer("Each Kronecker index", i, 0, MAX_ORDER) for i in given)
+            if (p, q) not in ((1, 1), (max(indices),) * 2):
+                raise ValueError("kronecker_indices set the orders. Leave out order.")
+            p = q = max(indices)
+        method = VarmaMethod(*system, (p, q), self.form == "final", indices)
+        if (count := len(names) * len(method.form.columns)) > MAX_VARMA_COEFFICIENTS:
+            raise ValueError(
+                f"The model has {count:,} coefficients, and the limit is "
+                f"{MAX_VARMA_COEFFICIENTS:,}. Use fewer series or lower orders, or VAR."
+            )
+        return method
+
+    @property
+    def ma_(self) -> pd.DataFrame:
+        """The MA matrices by (lag, series)."""
+        return self._stacked(lambda model: by_lag(model.estimates.recursion().ma, self._columns, 1))
+
+    @property
+    def ma_roots_(self) -> np.ndarray | pd.Series:
+        """The roots of the determinant of the MA polynomial, the smallest first."""
+        return self._per_model(lambda model: self._process(model).ma_roots, "ma_roots")
+
+    @classmethod
+    def get_test_params(cls, parameter_set: str = "default") -> list[dict[str, Any]]:
+        """Return the settings that sktime's and the package's common checks run."""
+        return [{"order": (1, 0), "form": "final"}, {"order": (0, 1)}]
+
+
+def _is_zero(value: Any) -> bool:
+    return isinstance(value, int) and value == 0

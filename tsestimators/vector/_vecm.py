@@ -1,0 +1,306 @@
+"""The vector error-correction forecaster."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from tsestimators._arguments import check_choice, check_integer, check_probability
+from tsestimators.base._model import Method
+from tsestimators.diagnostics import TestResult
+from tsestimators.diagnostics._cointegration._reduced_rank import CASES, MAX_TRENDS
+from tsestimators.diagnostics._cointegration._residual_based import read_weights
+from tsestimators.diagnostics._result import chi_squared_test
+from tsestimators.diagnostics._vector._matrices import by_lag
+from tsestimators.numerics import Floats
+from tsestimators.numerics._systems import first_dependent, lagged, triangle_of
+from tsestimators.vector._autoregression import check_lag_choice
+from tsestimators.vector._base import LeastSquaresForecaster
+from tsestimators.vector._error_correction import VecmMethod, long_run
+from tsestimators.vector._model import VectorModel, specify_system
+
+
+def _read_rows(name: str, value: Any, labels: pd.Index, takes_labels: bool) -> Floats:
+    """Return independent rows of weights, from one such row or a list of them."""
+    if isinstance(value, pd.DataFrame):
+        value = [column for _, column in value.items()]
+    is_one = isinstance(value, str | Mapping | pd.Series) or not np.iterable(value)
+    entries = [value] if is_one else list(value)
+    if not (takes_labels or all(map(np.iterable, entries))):
+        entries = [entries]
+    entries = [{one: 1} if isinstance(one, str) or not np.iterable(one) else one for one in entries]
+    rows = np.array([read_weights(name, one, labels) for one in entries])
+    if not 0 < len(rows) <= len(labels) or first_dependent(triangle_of(rows.T)):
+        raise ValueError(f"{name} needs one or more rows of weights, none a sum of the others.")
+    return rows
+
+
+class VECM(LeastSquaresForecaster):
+    """A vector error-correction model: series with unit roots, held together by `rank` relations.
+
+        Δy[t] = alpha beta' y[t - 1] + Γ1 Δy[t - 1] + ... + terms[t] + e[t]
+
+    Parameters
+    ----------
+    rank : int or "auto", default="auto"
+        The number of cointegrating relations. "auto" takes the first that Johansen's trace test
+        does not reject; regressors other than stationary ones make its p-values approximate.
+    lags : int or {"aic", "bic", "hq"}, default=1
+        The number of lagged differences, one less than the order of the VAR in levels, or the
+        criterion that chooses it at full rank.
+    deterministic : {"co", "ci", "coli", "colo", "n"}, default="co"
+        A constant ("c") and a linear trend ("l"), inside ("i") or outside ("o") the relations.
+        Use "ci" for series without drift, "co" for series with drift, and "coli" if the
+        relations trend too. "colo" gives quadratic trends, and "n" has no term.
+    sp : int, optional
+        The seasonal period; by default that of the index.
+    seasonal : bool, optional
+        Whether the equations have centred seasonal dummies; by default if `sp` is given.
+    method : {"johansen", "two_step"}, default="johansen"
+        Maximum likelihood, or Engle and Granger's static regression of the first `rank` series
+        on the others. Either way the equations are then fitted given β.
+    beta : list or dict, or a list of them, optional
+        Known relations, each as a weight per series. They set the rank.
+    zeros : list of str, optional
+        Coefficients of the equations that are 0, as in `SubsetVAR`, so that lags can differ by
+        series and by equation. The rest are fitted by system GLS; β does not allow for them.
+    level : float, default=0.05
+        That of the tests which choose the rank.
+    max_lags, x_lags : see `VAR`
+        The largest candidate, and the lags of the columns of X, which lie outside the relations.
+    n_jobs, on_error, progress : see `VAR`
+        How a panel is run.
+
+    Attributes
+    ----------
+    rank_, lags_ : int
+        As given or chosen.
+    alpha_, beta_ : DataFrame
+        A column per relation: ec1, ec2, ... The first rows of an estimated β are the identity,
+        so the first `rank` series must take part in the relations.
+    gamma_ : DataFrame
+        The matrices of the lagged differences, by (lag, series).
+    equilibrium_errors_, common_trends_, trend_loadings_, long_run_impact_ : DataFrame
+        The stationary combinations, the random walks, and how those move each series.
+    params_, stderr_ : Series, or DataFrame for a panel
+        As for `VAR`, where lag1 is a lagged difference. Also <series>.ec1 and ec1.<series>.
+    coefficients_, ar_, sigma_, lag_criteria_, is_stable_
+        As for `VAR`. The covariance divides by the number of rows.
+
+    Examples
+    --------
+    >>> import tsestimators as ts
+    >>> from tsestimators.datasets import load_denmark
+    >>> model = ts.VECM(1, 1, "ci", 4).fit(load_denmark())
+    >>> model.beta_["ec1"].round(2).tolist()
+    [1.0, -1.03, 5.21, -4.22, -6.06]
+    >>> round(model.beta_test({"LRM": 1, "LRY": 1}).pvalue, 2)  # a unit income elasticity
+    0.84
+    """
+
+    def __init__(
+        self,
+        rank: int | str = "auto",
+        lags: int | str = 1,
+        deterministic: str = "co",
+        sp: int | None = None,
+        *,
+        seasonal: bool | None = None,
+        method: str = "johansen",
+        beta: Any = None,
+        zeros: Sequence[str] | None = None,
+        level: float = 0.05,
+        max_lags: int | None = None,
+        x_lags: Any = 0,
+        n_jobs: int | None = None,
+        on_error: str = "raise",
+        progress: bool = False,
+    ) -> None:
+        self.rank = rank
+        self.lags = lags
+        self.deterministic = deterministic
+        self.method = method
+        self.beta = beta
+        self.zeros = zeros
+        self.level = level
+        self.max_lags = max_lags
+        self.sp, self.seasonal, self.x_lags = sp, seasonal, x_lags
+        self.n_jobs, self.on_error, self.progress = n_jobs, on_error, progress
+        super().__init__()
+
+    def _joint_method(
+        self, names: tuple[str, ...], index_period: int | None, regressors: tuple[str, ...]
+    ) -> Method:
+        degree = check_choice("deterministic", self.deterministic, CASES).degree
+        system = specify_system(
+            vars(self), None if degree < 0 else degree, names, index_period, regressors
+        )
+        is_two_step = check_choice("method", self.method, {"johansen": False, "two_step": True})
+        is_auto, given = isinstance(self.rank, str) and self.rank == "auto", None
+        rank = None if is_auto else check_integer("rank, unless 'auto',", self.rank, 0, len(names))
+        if self.beta is not None:
+            given = _read_rows("beta", self.beta, pd.Index(names), False).T
+            if rank not in (None, given.shape[1]) or is_two_step:
+                raise ValueError("beta sets the rank and replaces the first step. Leave those out.")
+            rank = given.shape[1]
+        if rank is None and len(names) > MAX_TRENDS:
+            raise ValueError(
+                f"The rank tests know up to {MAX_TRENDS} series, and y has {len(names)}. Set rank."
+            )
+        lags, level = (
+            check_lag_choice(self.lags, self.max_lags),
+            check_probability("level", self.level),
+        )
+        return VecmMethod(*system, *lags, self.deterministic, rank, level, is_two_step, given)
+
+    def _rows(self, model: VectorModel) -> pd.Index:
+        inside = model.estimates.form.case.inside_names
+        return pd.Index([*self._columns, *inside], tupleize_cols=False)
+
+    @property
+    def rank_(self) -> int | pd.Series:
+        """The number of relations, given or chosen."""
+        return self._per_model(lambda model: model.estimates.form.rank, "rank")
+
+    @property
+    def alpha_(self) -> pd.DataFrame:
+        """How each series reacts to each equilibrium error. Stier's B is its negative."""
+
+        def table(model: VectorModel) -> pd.DataFrame:
+            own = model.estimates
+            return pd.DataFrame(own.alpha, self._columns, own.form.relations, copy=True)
+
+        return self._stacked(table)
+
+    @property
+    def beta_(self) -> pd.DataFrame:
+        """The cointegrating vectors, with a last row for a term inside them."""
+
+        def table(model: VectorModel) -> pd.DataFrame:
+            own = model.estimates
+            return pd.DataFrame(own.beta, self._rows(model), own.form.relations, copy=True)
+
+        return self._stacked(table)
+
+    @property
+    def gamma_(self) -> pd.DataFrame:
+        """The matrices of the lagged differences."""
+
+        def table(model: VectorModel) -> pd.DataFrame:
+            own = model.estimates
+            return by_lag(own.matrices(own.form.blocks.lags), self._columns, 1)
+
+        return self._stacked(table)
+
+    @property
+    def long_run_impact_(self) -> pd.DataFrame:
+        """The lasting effect on each row's series of a shock of 1 to each column's."""
+        names = self._columns
+        return self._stacked(lambda model: pd.DataFrame(long_run(model.estimates)[0], names, names))
+
+    @property
+    def trend_loadings_(self) -> pd.DataFrame:
+        """How much each series moves with each of `common_trends_`."""
+
+        def table(model: VectorModel) -> pd.DataFrame:
+            _, loadings, own = long_run(model.estimates)
+            return pd.DataFrame(loadings, self._columns, self._columns[own])
+
+        return self._stacked(table)
+
+    def _over_time(self, table: Any) -> pd.DataFrame:
+        """Return a table made from each model and its data, with a row per step."""
+        fitted = self._results()
+        numbers = {id(model): i for i, model in enumerate(fitted.models)}
+
+        def timed(model: VectorModel) -> pd.DataFrame:
+            number = numbers[id(model)]
+            y, X = fitted.data().series(number, slice(None))
+            return table(model, y, X).set_axis(self._times_of(number, len(y)))
+
+        return self._stacked(timed)
+
+    @property
+    def equilibrium_errors_(self) -> pd.DataFrame:
+        """β' y at each time, with the term inside the relations."""
+
+        def table(model: VectorModel, y: Floats, X: Floats | None) -> pd.DataFrame:
+            own = model.estimates
+            inside = own.form.case.split(model.design(y, X))[1] + own.form.case.degree
+            return pd.DataFrame(np.hstack([y, inside]) @ own.beta, columns=own.form.relations)
+
+        return self._over_time(table)
+
+    @property
+    def common_trends_(self) -> pd.DataFrame:
+        """The random walks that drive all series: the lasting parts of the last ones.
+
+        Each step adds `long_run_impact_` times that step's shocks and terms.
+        """
+
+        def table(model: VectorModel, y: Floats, X: Floats | None) -> pd.DataFrame:
+            estimates, (impact, _, own) = model.estimates, long_run(model.estimates)
+            gamma = estimates.matrices(estimates.form.blocks.lags)
+            rest = y - sum(lagged(y, lag) @ matrix.T for lag, matrix in enumerate(gamma, 1))
+            return pd.DataFrame(rest @ impact[own].T, columns=self._columns[own])
+
+        return self._over_time(table)
+
+    def _for_causality(
+        self, model: VectorModel, y: Floats, X: Floats | None
+    ) -> tuple[VectorModel, int]:
+        assert isinstance(model.method, VecmMethod)
+        return model.method.in_levels(model.estimates.form.p + 2).fit(y, X), y.shape[1]
+
+    def _restriction_test(self, constraints: Any, series: Any, on_beta: bool) -> TestResult:
+        model, y, X = self._fit_of(series)
+        method, own, name = model.method, model.estimates, "beta" if on_beta else "alpha"
+        assert isinstance(method, VecmMethod)
+        if method.is_two_step or method.given is not None or method.zeros or not own.form.rank:
+            raise ValueError(
+                "The test compares with Johansen's unrestricted estimate. Fit with a rank from 1 "
+                "on, and without method='two_step', beta or zeros."
+            )
+        labels, rank = self._rows(model) if on_beta else self._columns, own.form.rank
+        rows = _read_rows("constraints", constraints, labels, True)
+        if len(rows) > len(labels) - rank:
+            raise ValueError(
+                f"At rank {rank}, {name} takes up to {len(labels) - rank} constraints."
+            )
+        value, alpha, beta = method.likelihood_ratio(own, y, model.design(y, X), rows, on_beta)
+        details = {
+            "alpha": pd.DataFrame(alpha, self._columns, own.form.relations),
+            "beta": pd.DataFrame(beta, self._rows(model), own.form.relations),
+        }
+        null = f"The constraints on {name} hold"
+        return chi_squared_test("Likelihood ratio", null, value, rank * len(rows), details=details)
+
+    def beta_test(self, constraints: Any, *, series: Any = None) -> TestResult:
+        """Test linear constraints on all cointegrating vectors, by the likelihood ratio.
+
+        Parameters
+        ----------
+        constraints : label, dict or list of them
+            Each says that a weighted sum of the rows of `beta_` is 0. A label leaves that row
+            out of the relations, and {"a": 1, "b": 1} gives a and b opposite weights.
+        series : label, optional
+            Which member of a panel to test.
+
+        Returns
+        -------
+        TestResult
+            `details` has "alpha" and "beta" under the constraints.
+        """
+        return self._restriction_test(constraints, series, True)
+
+    def alpha_test(self, constraints: Any, *, series: Any = None) -> TestResult:
+        """Do the same for the rows of `alpha_`. A label tests that a series is weakly exogenous."""
+        return self._restriction_test(constraints, series, False)
+
+    @classmethod
+    def get_test_params(cls, parameter_set: str = "default") -> list[dict[str, Any]]:
+        """Return the settings that sktime's and the package's common checks run."""
+        return [{"rank": 1, "lags": 0, "deterministic": "ci", "method": "two_step"}, {"lags": 0}]
