@@ -18,9 +18,9 @@ train, test = y[:"1999Q4"], y["2000Q1":]
 d = {name: diagnostics.integration_order(train[name]).order for name in train}
 print(f"Differences: {d}")
 
-# 2. The lags by a criterion, then elimination of the idle terms and GLS. For comparison, an
+# 2. The lags by a criterion, then elimination of the idle ones and GLS. For comparison, an
 #    autoregression of each series alone.
-model = ts.SubsetVAR("aic", max_lags=6, d=d, eliminate_terms=True).fit(train)
+model = ts.SubsetVAR("aic", max_lags=6, d=d).fit(train)
 print(model.coefficients_.round(2).loc[lambda table: table.any(axis=1)])
 singles = [ts.SubsetVAR(model.lags_, d=d[name]).fit(train[[name]]) for name in train]
 
@@ -28,7 +28,7 @@ singles = [ts.SubsetVAR(model.lags_, d=d[name]).fit(train[[name]]) for name in t
 #    normal, they should not be drawn as such.
 print(model.ljung_box_test(16), model.chow_forecast_test(), model.normality_test(), sep="\n")
 
-# 4. Densities for 16 quarters, scored on what came.
+# 4. Densities for 16 quarters, scored on what came. One origin is too little to rank them.
 future, scores = test[:16], {}
 for name, options in {
     "normal": {},
@@ -43,7 +43,7 @@ for name, options in {
 alone = [one.predict_quantiles(16, alpha=np.arange(1, 20) / 20) for one in singles]
 scores["each series alone, normal"] = PinballLoss()(future, pd.concat(alone, axis=1))
 print(pd.Series(scores, name="pinball loss").round(3))
-print(f"CRPS under normal shocks: {CRPS()(future, model.predict_proba(16)):.3f}")  # needs skpro
+print(CRPS(multioutput="raw_values")(future, model.predict_proba(16)).round(3))  # needs skpro
 
 # Paths answer questions about several series and steps at once.
 paths = model.simulate(16, n_paths=10_000, errors="bootstrap", random_state=0)

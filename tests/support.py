@@ -95,9 +95,8 @@ def is_joint(estimator):
 
 def has_lags(estimator):
     """Return whether a forecast takes values of X at other times than its own."""
-    if is_joint(estimator):
-        return not estimator.get_tag("capability:non_contiguous_X")
-    return any(getattr(estimator, name, 0) for name in ("x_lags", "num_order", "den_order"))
+    is_local = estimator.get_tag("capability:non_contiguous_X")
+    return not is_local or bool(getattr(estimator, "den_order", 0))  # an input_forecaster hides it
 
 
 def effect_of(model, regressor):

@@ -116,6 +116,22 @@ def test_the_structural_example(tmp_path, monkeypatch):
     assert names["gas"].r2_s_ > 0.5
 
 
+def test_the_example_of_density_forecasts(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    names = runpy.run_path(str(ROOT / "examples" / "density_forecasts.py"))
+    assert names["d"] == {"inflation": 1, "tbill": 1, "unemployment": 0}
+    assert max(names["scores"].values()) < 1.1 * min(names["scores"].values())
+    assert (tmp_path / "macro_pit.png").stat().st_size > 10_000
+
+
+def test_the_examples_of_cointegration(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    names = runpy.run_path(str(ROOT / "examples" / "money_demand.py"))
+    assert names["restricted"].beta_["ec1"][:2].tolist() == pytest.approx([1, -1])
+    found = runpy.run_path(str(ROOT / "examples" / "spurious_regression.py"))["found"]
+    assert found["levels"] > 0.7 > 0.1 > found.drop("levels").max()
+
+
 def test_the_three_grid_searches_agree(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     searches = runpy.run_path(str(ROOT / "examples" / "grid_search.py"))["searches"].values()

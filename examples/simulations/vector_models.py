@@ -49,7 +49,10 @@ def other_sizes(draws, n):
     process = VarmaProcess(AR, sigma=np.diag([1, 1, 1]))
 
     def measure(rng):
-        walks, noise = rng.standard_normal((n, 3)).cumsum(axis=0), rng.standard_normal((n, 3)) @ SIGMA
+        walks, noise = (
+            rng.standard_normal((n, 3)).cumsum(axis=0),
+            rng.standard_normal((n, 3)) @ SIGMA,
+        )
         var = ts.VAR(1).fit(process.simulate(n, random_state=rng))
         vecm = ts.VECM(1, 0, "ci").fit(cointegrated(rng, "ci", n))
         tests = {
@@ -65,7 +68,11 @@ def other_sizes(draws, n):
             "alpha_test": vecm.alpha_test("y1"),
         }
         pvalues = {name: test.pvalue for name, test in tests.items()}
-        for name in ("cross_correlation_matrices", "partial_lag_correlations", "partial_autoregression_matrices"):
+        for name in (
+            "cross_correlation_matrices",
+            "partial_lag_correlations",
+            "partial_autoregression_matrices",
+        ):
             pvalues[name] = getattr(dg, name)(noise, 4).tests["p-value"]
         return {name: pvalue < 0.05 for name, pvalue in pvalues.items()}
 
@@ -81,7 +88,11 @@ def subset_selection(draws, n):
 
     def measure(rng):
         kept = ts.SubsetVAR(3).fit(process.simulate(n, random_state=rng)).ar_.to_numpy() != 0
-        return {"true terms kept": kept[is_true], "idle terms dropped": ~kept[~is_true], "all right": (kept == is_true).all()}
+        return {
+            "true terms kept": kept[is_true],
+            "idle terms dropped": ~kept[~is_true],
+            "all right": (kept == is_true).all(),
+        }
 
     return means(draws, measure)
 
@@ -93,7 +104,11 @@ def varma_recovery(draws, n):
     def measure(rng):
         model = ts.VARMA(trend="n").fit(MIXED.simulate(n, random_state=rng))
         errors = model.params_[:18] - truth
-        return {"coverage": errors.abs() < 1.96 * model.stderr_[:18], "mean error": errors.abs(), "converged": model.converged_}
+        return {
+            "coverage": errors.abs() < 1.96 * model.stderr_[:18],
+            "mean error": errors.abs(),
+            "converged": model.converged_,
+        }
 
     return means(draws, measure)
 
@@ -107,11 +122,18 @@ def coverage(draws, n):
         y, found = process.simulate(n + 8, random_state=rng), {}
         model = ts.VAR(2).fit(y[:n])
         for bands in ("asymptotic", "bootstrap"):
-            table = model.impulse_response(4, kind="orthogonal", bands=bands, coverage=0.9, random_state=rng)
+            table = model.impulse_response(
+                4, kind="orthogonal", bands=bands, coverage=0.9, random_state=rng
+            )
             table = table.loc[truth.index]
             found[f"{bands} bands"] = (table["lower"] < truth) & (truth < table["upper"])
-        for name, options in {"intervals": {}, "with refits": {"parameter_uncertainty": 100}}.items():
-            lower, upper = model.predict_interval(8, **options).to_numpy().reshape(8, 3, 2).transpose(2, 0, 1)
+        for name, options in {
+            "intervals": {},
+            "with refits": {"parameter_uncertainty": 100},
+        }.items():
+            lower, upper = (
+                model.predict_interval(8, **options).to_numpy().reshape(8, 3, 2).transpose(2, 0, 1)
+            )
             found[name] = (lower < y[n:]) & (y[n:] < upper)
         return found
 
@@ -127,7 +149,12 @@ if __name__ == "__main__":
         (*setting, name): {case: found[name] for case, found in cases.items()}
         for setting in settings
         for n, lags, corrected in [setting]
-        for cases in [{case: rank_sizes(case, lags, n, draws, corrected) for case in ("n", "ci", "co", "coli", "colo")}]
+        for cases in [
+            {
+                case: rank_sizes(case, lags, n, draws, corrected)
+                for case in ("n", "ci", "co", "coli", "colo")
+            }
+        ]
         for name in ("trace", "max_eigenvalue")
     }
     print(pd.DataFrame(sizes).T.rename_axis(["rows", "lags", "small_sample", "statistic"]))

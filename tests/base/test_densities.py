@@ -15,7 +15,12 @@ from tsestimators.plotting import plot_pit
 RNG = np.random.default_rng(0)
 HEAVY = stats.multivariate_t(shape=[[1, 0.6], [0.6, 1]], df=4).rvs(1500, random_state=RNG)
 # A t copula with one skewed and one normal marginal
-SHOCKS = pd.DataFrame({"a": stats.expon.ppf(stats.t.cdf(HEAVY[:, 0], 4)), "b": 50 * stats.norm.ppf(stats.t.cdf(HEAVY[:, 1], 4))})
+SHOCKS = pd.DataFrame(
+    {
+        "a": stats.expon.ppf(stats.t.cdf(HEAVY[:, 0], 4)),
+        "b": 50 * stats.norm.ppf(stats.t.cdf(HEAVY[:, 1], 4)),
+    }
+)
 MODEL = ts.VAR(0).fit(SHOCKS)
 
 
@@ -24,7 +29,9 @@ def draws(**options):
 
 
 def test_a_bootstrap_takes_whole_time_points():
-    distances = np.abs(draws(errors="bootstrap").to_numpy()[:50, None] - SHOCKS.to_numpy()).sum(axis=2)
+    distances = np.abs(draws(errors="bootstrap").to_numpy()[:50, None] - SHOCKS.to_numpy()).sum(
+        axis=2
+    )
     assert_allclose(distances.min(axis=1), 0, atol=1e-9)
 
 
@@ -34,14 +41,19 @@ def test_a_copula_keeps_each_series_own_distribution(errors):
     for name in SHOCKS:
         assert stats.ks_2samp(plain[name], joined[name]).statistic < 0.015
     assert plain.corr().iloc[0, 1] == pytest.approx(SHOCKS.corr().iloc[0, 1], abs=0.02)
-    assert stats.kendalltau(*joined.to_numpy().T)[0] == pytest.approx(stats.kendalltau(*HEAVY.T)[0], abs=0.015)
+    assert stats.kendalltau(*joined.to_numpy().T)[0] == pytest.approx(
+        stats.kendalltau(*HEAVY.T)[0], abs=0.015
+    )
     assert stats.skew(joined["a"]) == pytest.approx(2 * (errors == "bootstrap"), abs=0.3)
 
 
 def test_the_t_copula_is_recovered_and_has_the_heavier_joint_tail():
     copula = fit_copula("t", SHOCKS.to_numpy())
     assert (copula.df, copula.root[1, 0]) == (pytest.approx(4, abs=1), pytest.approx(0.6, abs=0.04))
-    both = {kind: (draws(copula=kind).rank(pct=True) < 0.01).all(axis=1).mean() for kind in ("gaussian", "t")}
+    both = {
+        kind: (draws(copula=kind).rank(pct=True) < 0.01).all(axis=1).mean()
+        for kind in ("gaussian", "t")
+    }
     assert both["t"] > 1.4 * both["gaussian"]
 
 
@@ -51,7 +63,9 @@ def test_quantiles_and_distributions_come_from_the_same_paths():
     paths = model.simulate(6, **options).to_numpy().reshape(-1, 6)
     quantiles = model.predict_quantiles(6, alpha=[0.1, 0.9], **options)
     assert_allclose(quantiles, np.quantile(paths, [0.1, 0.9], axis=0, method="hazen").T)
-    assert_array_equal(model.predict_interval(6, coverage=0.8, **options).round(9), quantiles.round(9))
+    assert_array_equal(
+        model.predict_interval(6, coverage=0.8, **options).round(9), quantiles.round(9)
+    )
     assert_allclose(model.predict_var(6, **options)["sales"], paths.var(axis=0))
     assert_array_equal(model.predict_var(6, errors="model"), model.predict_var(6))
     errors = y[90:].to_numpy()

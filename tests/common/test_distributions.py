@@ -142,7 +142,9 @@ def test_refits_give_paths_about_the_forecast(forecaster):
     y = monthly()
     forecaster.fit(y[:90].mask(y.index[:90] == "2004-01")).update(y[90:], update_params=False)
     paths = forecaster.simulate([1], n_paths=400, parameter_uncertainty=2, random_state=0)
-    errors = (paths - forecaster.predict([1]).iloc[0]) / np.sqrt(forecaster.predict_var([1]).iloc[0, 0])
+    errors = (paths - forecaster.predict([1]).iloc[0]) / np.sqrt(
+        forecaster.predict_var([1]).iloc[0, 0]
+    )
     assert abs(errors.mean().iloc[0]) < 1.5
     assert 0.6 < errors.std().iloc[0] < 2
     assert forecaster.pit().isna().equals(forecaster.residuals_.isna())

@@ -70,7 +70,9 @@ def test_fitted_values_updates_and_saving_agree(model):
         forecasts.append(model.predict(1, X).iloc[0])
         model.update(y[t : t + 1][["rate", "sales", "stock"]], X, update_params=False)
     assert_allclose(model.fitted_values_[65:], forecasts)
-    assert_allclose(model.components_.to_numpy().reshape(-1, 3, 3).sum(axis=2), y + 0 * model.residuals_)
+    assert_allclose(
+        model.components_.to_numpy().reshape(-1, 3, 3).sum(axis=2), y + 0 * model.residuals_
+    )
     for pieces in ([y[65:]], [y], [y[65:70], y[72:]]):
         loaded = pickle.loads(saved)
         for piece in pieces:
@@ -101,7 +103,9 @@ def test_a_panel_is_its_systems_one_by_one(model):
     model.fit(members["c"])
     assert_array_equal(whole.predict_interval([0, 2]).loc["c"], model.predict_interval([0, 2]))
     for name in ("coefficients_", "ar_", "residuals_", "components_"):
-        assert_array_equal(getattr(whole, name).loc["c"].dropna(how="all"), getattr(model, name).dropna(how="all"))
+        assert_array_equal(
+            getattr(whole, name).loc["c"].dropna(how="all"), getattr(model, name).dropna(how="all")
+        )
     assert_array_equal(whole.impulse_response(series="c"), model.impulse_response())
     assert_array_equal(whole.pit().loc["c"], model.pit())
 
@@ -111,7 +115,10 @@ def test_a_panel_is_its_systems_one_by_one(model):
     [
         (lambda y: y.assign(stock=7.0), "'stock' is constant"),
         (lambda y: y.assign(rate=3 - 2 * y["sales"]), "'rate' duplicates 'sales'"),
-        (lambda y: y.assign(rate=y["stock"] - y["sales"]), "'rate' is a linear .* 'sales', 'stock'"),
+        (
+            lambda y: y.assign(rate=y["stock"] - y["sales"]),
+            "'rate' is a linear .* 'sales', 'stock'",
+        ),
         (lambda y: y.assign(rate=np.nan), "the series has 0"),
         (lambda y: y[:6], "needs at least"),
     ],

@@ -37,7 +37,12 @@ FUNCTIONS = {
 @pytest.mark.parametrize("name", FUNCTIONS)
 def test_units_gaps_and_degenerate_data(name):
     function, y = FUNCTIONS[name], system(80)
-    for form in (y * [1e-100, 1, 1e100], y + [1e6, 1e9, 0], y[::-1], y.reindex(y.index.union(y.index + 3))):
+    for form in (
+        y * [1e-100, 1, 1e100],
+        y + [1e6, 1e9, 0],
+        y[::-1],
+        y.reindex(y.index.union(y.index + 3)),
+    ):
         assert_allclose(function(form), function(y), 1e-5, 1e-7)
     for bad, message in [
         (y.assign(rate=1.0), "'rate' is constant"),
@@ -58,9 +63,13 @@ def with_correlations(matrices, n=200):
 
     def errors(flat):
         x = flat.reshape(n, 2) - flat.reshape(n, 2).mean(axis=0)
-        return (np.array([x[h:].T @ x[: n - h] / n for h in range(len(matrices))]) - matrices).ravel()
+        return (
+            np.array([x[h:].T @ x[: n - h] / n for h in range(len(matrices))]) - matrices
+        ).ravel()
 
-    return least_squares(errors, np.random.default_rng(0).standard_normal(2 * n), max_nfev=25).x.reshape(n, 2)
+    return least_squares(
+        errors, np.random.default_rng(0).standard_normal(2 * n), max_nfev=25
+    ).x.reshape(n, 2)
 
 
 def test_stiers_tables_for_a_var_of_order_two():

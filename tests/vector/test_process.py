@@ -30,7 +30,9 @@ def test_recursive_forms():
     form = STIER.recursive_form()
     assert_allclose(stack(form.ar), [[[0, 0], [2, 0]], [[-0.5, -1], [1.1, 2.4]]])
     reverse = STIER.recursive_form(["y1", "y0"])  # the print is wrong here
-    assert_allclose(stack(reverse.ar)[:, ::-1, ::-1], [[[0, 0], [0.32, 0]], [[0.4, 0.1], [-1.128, -0.532]]])
+    assert_allclose(
+        stack(reverse.ar)[:, ::-1, ::-1], [[[0, 0], [0.32, 0]], [[0.4, 0.1], [-1.128, -0.532]]]
+    )
     three = VarmaProcess(sigma=[[3, 6, 12], [6, 17, 39], [12, 39, 100]])
     assert_allclose(three.recursive_form().variances, [3, 5, 7])
     impact = three.impulse_response(0, kind="unit").to_numpy().reshape(3, 3).T
@@ -39,13 +41,20 @@ def test_recursive_forms():
 
 def test_the_printed_impulse_responses():
     psi = stack(VarmaProcess([[0.5, 0.1], [0.4, 0.5]]).psi_weights(4))[2:]
-    printed = [[[0.29, 0.1], [0.4, 0.29]], [[0.185, 0.079], [0.316, 0.185]], [[0.124, 0.058], [0.232, 0.124]]]
+    printed = [
+        [[0.29, 0.1], [0.4, 0.29]],
+        [[0.185, 0.079], [0.316, 0.185]],
+        [[0.124, 0.058], [0.232, 0.124]],
+    ]
     assert_allclose(psi, printed, atol=5e-4)
 
 
 def test_moments_weights_and_samples_agree():
     psi, pi = stack(MIXED.psi_weights(400)), stack(MIXED.pi_weights(3))
-    gamma = [np.sum(psi[h:] @ MIXED.sigma.to_numpy() @ psi[: 401 - h].swapaxes(1, 2), 0) for h in range(3)]
+    gamma = [
+        np.sum(psi[h:] @ MIXED.sigma.to_numpy() @ psi[: 401 - h].swapaxes(1, 2), 0)
+        for h in range(3)
+    ]
     assert_allclose(stack(MIXED.autocovariance(2)), gamma)
     assert_allclose(sum(pi[h] @ psi[3 - h] for h in range(4)), 0, atol=1e-14)
     y = MIXED.simulate(20_000, random_state=0)

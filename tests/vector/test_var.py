@@ -103,14 +103,21 @@ def test_asymptotic_and_bootstrap_bands_agree(model):
         y["sales"] = y["sales"].cumsum()
     model.fit(model.fit(y).to_process().simulate(1000, random_state=1))
     formula = model.impulse_response(4, kind="unit")
-    drawn = model.impulse_response(4, kind="unit", bands="bootstrap", n_replications=150, random_state=0)
+    drawn = model.impulse_response(
+        4, kind="unit", bands="bootstrap", n_replications=150, random_state=0
+    )
     assert_allclose(drawn["stderr"], formula["stderr"], rtol=0.25, atol=1e-12)
     assert ((drawn["lower"] <= drawn["response"]) & (drawn["response"] <= drawn["upper"])).all()
 
 
 def test_differences_are_undone_for_each_series():
-    levels = pd.DataFrame({"a": Y["gdp"].cumsum().cumsum(), "b": Y["consumption"].cumsum(), "c": Y["investment"]})
-    own, plain = ts.VAR(2, d={"a": 2, "b": 1}, sp=4).fit(levels), ts.VAR(2, sp=4).fit(Y.mask(np.outer(np.arange(202) < 2, [1, 1, 1]) > 0))
+    levels = pd.DataFrame(
+        {"a": Y["gdp"].cumsum().cumsum(), "b": Y["consumption"].cumsum(), "c": Y["investment"]}
+    )
+    own, plain = (
+        ts.VAR(2, d={"a": 2, "b": 1}, sp=4).fit(levels),
+        ts.VAR(2, sp=4).fit(Y.mask(np.outer(np.arange(202) < 2, [1, 1, 1]) > 0)),
+    )
     assert_allclose(own.coefficients_, plain.coefficients_, 1e-6, 1e-9)
     path = pd.concat([Y, plain.predict(9)]).to_numpy()
     expected = np.c_[path[:, 0].cumsum().cumsum(), path[:, 1].cumsum(), path[:, 2]][-9:]
@@ -145,7 +152,10 @@ def test_after_unknown_regressors_the_filter_starts_again():
 
 def test_subset_estimates_are_jacobs_gls():
     own = ts.SubsetVAR(2, zeros=["gdp.investment.*", "consumption.gdp.lag1", "*.intercept"]).fit(Y)
-    Z, free = np.c_[np.ones(200), VALUES[1:-1], VALUES[:-2]], own.coefficients_.to_numpy().ravel() != 0
+    Z, free = (
+        np.c_[np.ones(200), VALUES[1:-1], VALUES[:-2]],
+        own.coefficients_.to_numpy().ravel() != 0,
+    )
     assert free.sum() == 15
 
     def normal(sigma):
@@ -153,7 +163,9 @@ def test_subset_estimates_are_jacobs_gls():
 
     first = Peer(VALUES).fit(2).sigma_u
     right = (np.kron(Z.T, np.linalg.inv(first)) @ VALUES[2:].ravel())[free]
-    assert_allclose(own.coefficients_.to_numpy().ravel()[free], np.linalg.solve(normal(first), right))
+    assert_allclose(
+        own.coefficients_.to_numpy().ravel()[free], np.linalg.solve(normal(first), right)
+    )
     errors = own.residuals_.dropna().to_numpy()
     assert_allclose(own.sigma_, errors.T @ errors / 200)
     stderr = own.stderr_[:21].to_numpy().reshape(3, 7).T.ravel()
@@ -169,10 +181,14 @@ def test_elimination_equals_refitting_every_candidate(criterion, penalty):
     for y, found in zip(VALUES[3:].T, own.to_numpy().T, strict=True):
 
         def score(kept, y=y):
-            return 199 * np.log(np.linalg.lstsq(Z[:, kept], y, rcond=None)[1][0]) + penalty * len(kept)
+            return 199 * np.log(np.linalg.lstsq(Z[:, kept], y, rcond=None)[1][0]) + penalty * len(
+                kept
+            )
 
         kept = list(range(10))
-        while score(best := min(([i for i in kept if i != j] for j in kept), key=score)) < score(kept):
+        while score(best := min(([i for i in kept if i != j] for j in kept), key=score)) < score(
+            kept
+        ):
             kept = best
         assert_array_equal(np.flatnonzero(found), kept)
 
@@ -213,17 +229,26 @@ def test_fifty_series_need_little_memory():
 @pytest.mark.parametrize(
     ("call", "message"),
     [
-        (lambda: ts.VAR(8).fit(Y[:30]), "lags=8, 3 series .* at least 36 .* has 30.* at most 6 lags"),
+        (
+            lambda: ts.VAR(8).fit(Y[:30]),
+            "lags=8, 3 series .* at least 36 .* has 30.* at most 6 lags",
+        ),
         (lambda: ts.VAR(max_lags=9).fit(Y[:30]), "max_lags=9"),
         (lambda: ts.VAR(2, max_lags=9).fit(Y), "only one"),
         (lambda: ts.VAR("fpe").fit(Y), "'aic', 'bic', 'hq'"),
         (lambda: ts.VAR(d=[1, 0]).fit(Y), "one for each"),
         (lambda: ts.VAR(d={"GDP": 1}).fit(Y), "'GDP', but y has"),
         (lambda: ts.VAR(seasonal=True).fit(VALUES), "needs a period"),
-        (lambda: ts.VAR(1).fit(Y.assign(late=Y["gdp"].shift())), "'late' is collinear with 'gdp.lag1'"),
+        (
+            lambda: ts.VAR(1).fit(Y.assign(late=Y["gdp"].shift())),
+            "'late' is collinear with 'gdp.lag1'",
+        ),
         (lambda: ts.SubsetVAR(1, zeros=["gdp.gdp.lag2"]).fit(Y), "does not have"),
         (lambda: ts.SubsetVAR(1, zeros=[[0, 1]]).fit(Y), "list names"),
-        (lambda: ts.SubsetVAR(1, zeros="gdp.c*").fit(Y).granger_causality("consumption", "gdp"), "by construction"),
+        (
+            lambda: ts.SubsetVAR(1, zeros="gdp.c*").fit(Y).granger_causality("consumption", "gdp"),
+            "by construction",
+        ),
         (lambda: ts.VAR(1).fit(Y).granger_causality("gdp", "gdp"), "different series"),
         (lambda: ts.VAR(1).fit(Y).granger_causality("money"), "cause must name"),
         (lambda: ts.VAR(1).fit(Y).impulse_response(order=list(Y)), "order needs"),

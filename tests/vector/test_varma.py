@@ -15,7 +15,9 @@ from tsestimators.vector._recursion import difference_polynomials
 from tsestimators.vector._search import VarmaSearch
 
 STUDY = simulation("vector_models")
-PAIR = VarmaProcess([[0.6, 0.2], [-0.3, 0.4]], [[0.5, -0.3], [0.2, 0.4]], sigma=[[1, 0.6], [0.6, 4]])
+PAIR = VarmaProcess(
+    [[0.6, 0.2], [-0.3, 0.4]], [[0.5, -0.3], [0.2, 0.4]], sigma=[[1, 0.6], [0.6, 4]]
+)
 
 
 def with_gaps(y):
@@ -56,7 +58,9 @@ def test_differences_and_gaps_against_the_joint_normal_distribution():
     own = ts.VARMA(d=[1, 0]).fit(y)
     process = own.to_process().differenced()
     gamma = process.autocovariance(59).to_numpy().reshape(-1, 2, 2)
-    covariance = np.block([[gamma[s - t] if s >= t else gamma[t - s].T for t in range(59)] for s in range(59)])
+    covariance = np.block(
+        [[gamma[s - t] if s >= t else gamma[t - s].T for t in range(59)] for s in range(59)]
+    )
     sums = np.kron(np.tri(59), np.diag([1, 0])) + np.kron(np.eye(59), np.diag([0, 1]))
     values = (y[1:] - [y.iloc[0, 0], 0]).to_numpy().ravel()
     seen, mean = ~np.isnan(values), np.tile(process.mean, 59)
@@ -67,18 +71,27 @@ def test_differences_and_gaps_against_the_joint_normal_distribution():
 
 @pytest.mark.parametrize(
     ("p", "q", "d", "has_lag0", "has_gaps"),
-    [(1, 1, (0, 0, 0), False, False), (2, 1, (2, 0, 1), True, True), (0, 2, (0, 1, 0), False, True), (2, 0, (0, 0, 0), False, False)],
+    [
+        (1, 1, (0, 0, 0), False, False),
+        (2, 1, (2, 0, 1), True, True),
+        (0, 2, (0, 1, 0), False, True),
+        (2, 0, (0, 0, 0), False, False),
+    ],
 )
 def test_the_gradient_against_differences(p, q, d, has_lag0, has_gaps):
     rng = np.random.default_rng(0)
     y = rng.standard_normal((150, 3))
     y[60:90] = with_gaps(y[60:90]) if has_gaps else y[60:90]
-    search = VarmaSearch(y, rng.standard_normal((3, 150, 2)), difference_polynomials(d), p, q, has_lag0)
+    search = VarmaSearch(
+        y, rng.standard_normal((3, 150, 2)), difference_polynomials(d), p, q, has_lag0
+    )
     count = 3 * (2 + 3 * (p + q + has_lag0))
     origin = np.r_[0.2 * rng.standard_normal(count), (np.eye(3) + 0.3 * np.tri(3)).ravel()]
     search.place(origin, np.eye(len(origin)), 0.5)
     steps = 1e-6 * np.eye(len(origin))
-    expected = [(search.value_and_gradient(x)[0] - search.value_and_gradient(-x)[0]) / 2e-6 for x in steps]
+    expected = [
+        (search.value_and_gradient(x)[0] - search.value_and_gradient(-x)[0]) / 2e-6 for x in steps
+    ]
     assert_allclose(search.value_and_gradient(0 * origin)[1], expected, 1e-5, 1e-4)
 
 
@@ -150,3 +163,10 @@ def test_the_echelon_form_is_recovered():
 def test_errors(settings, message):
     with pytest.raises(ValueError, match=message):
         ts.VARMA(**settings).fit(PAIR.simulate(30, random_state=0))
+
+
+def test_without_any_coefficient_it_is_white_noise():
+    y = np.random.default_rng(0).standard_normal((50, 2))
+    model = ts.VARMA((0, 0), "n").fit(y)
+    assert_allclose(model.sigma_, y.T @ y / 50, atol=1e-5)
+    assert not model.predict(2).any()

@@ -28,7 +28,9 @@ def test_danish_money_demand():
 @pytest.mark.parametrize(("rank", "lags", "sp"), [(1, 1, 4), (2, 2, None)])
 def test_against_statsmodels(case, rank, lags, sp):
     own = ts.VECM(rank, lags, case, sp).fit(Y)
-    peer = Peer(Y.to_numpy(), k_ar_diff=lags, coint_rank=rank, deterministic=case, seasons=sp or 0).fit()
+    peer = Peer(
+        Y.to_numpy(), k_ar_diff=lags, coint_rank=rank, deterministic=case, seasons=sp or 0
+    ).fit()
     # The peer's normal equations lose digits on these levels, so it gets an absolute allowance.
     for ours, theirs in [
         (own.alpha_, peer.alpha),
@@ -57,7 +59,9 @@ def test_restriction_tests_against_r(rank):
     }
     for name, test in tests.items():
         theirs = R[name][rank - 1]
-        assert_allclose([test.statistic, test.pvalue], [theirs["statistic"], theirs["pvalue"]], 1e-6)
+        assert_allclose(
+            [test.statistic, test.pvalue], [theirs["statistic"], theirs["pvalue"]], 1e-6
+        )
         assert test.df == 2 * rank
         if rank == 1:
             assert_allclose(test.details["beta"]["ec1"], theirs["beta"], 1e-6)

@@ -67,6 +67,11 @@ class Forecaster(DistributionsMixin, Persistent, BaseForecaster):
         """Check the arguments and return the method that they describe."""
         raise NotImplementedError
 
+    def _tag_lags(self, *lags: Any) -> None:
+        """Tell sktime that a forecast needs X at the steps before it, unless all lags are 0."""
+        is_local = all(isinstance(lag, int) and lag == 0 for lag in lags)
+        self.set_tags(**{"capability:non_contiguous_X": is_local})
+
     def fit(self, y: Any, X: Any = None, fh: Any = None) -> Self:
         """Fit one model to each series.
 

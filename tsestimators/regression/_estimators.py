@@ -97,6 +97,7 @@ class TimeSeriesRegression(RegressionForecaster):
         self.on_error = on_error
         self.progress = progress
         super().__init__()
+        self._tag_lags(x_lags)
 
     def _method(self, index_period: int | None, regressors: tuple[str, ...]) -> OrdinaryMethod:
         check_choice("cov_type", self.cov_type, COVARIANCES)
@@ -196,6 +197,7 @@ class CochraneOrcutt(RegressionForecaster):
         self.on_error = on_error
         self.progress = progress
         super().__init__()
+        self._tag_lags(x_lags)
 
     def _orders(self) -> tuple[int, int]:
         if not (isinstance(self.order, Sequence) and len(self.order) == 2 and any(self.order)):

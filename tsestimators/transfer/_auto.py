@@ -121,6 +121,8 @@ class AutoTransferFunction(TransferResultsMixin, AutomaticForecaster):
         self.on_error = on_error
         self.progress = progress
         super().__init__()
+        if input_forecaster is None:
+            self._tag_lags(max_delay, max_num_order, max_den_order)
 
     def _search(self, index_period: int | None, regressors: tuple[str, ...]) -> StructureSearch:
         def largest(name: str) -> tuple[int, ...]:

@@ -106,6 +106,8 @@ class TransferFunction(TransferResultsMixin, Forecaster):
         self.on_error = on_error
         self.progress = progress
         super().__init__()
+        if input_forecaster is None:
+            self._tag_lags(delay, num_order, den_order)
 
     def _method(self, index_period: int | None, regressors: tuple[str, ...]) -> TransferMethod:
         spec = specify(self.order, self.seasonal_order, self.constant, None, index_period, ())

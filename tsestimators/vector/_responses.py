@@ -126,7 +126,13 @@ def bootstrap_responses(
     residuals, design = residuals_of(model, y, X), model.design(y, X)
     source = shock_source(model, residuals / np.nanstd(residuals, axis=0), "bootstrap", None, rng)
     batch = max(_BATCH // (len(y) * (model.estimates.free.shape[1] + y.shape[1])), 1)
-    return np.concatenate([
-        shock.responses(model.method.reestimate(model.estimates, series, design).recursion())
-        for series in replicas(model, y, X, source, count, batch)
-    ])  # fmt: skip
+    try:
+        return np.concatenate([
+            shock.responses(model.method.reestimate(model.estimates, series, design).recursion())
+            for series in replicas(model, y, X, source, count, batch)
+        ])  # fmt: skip
+    except np.linalg.LinAlgError:
+        raise ValueError(
+            "The residuals are so few that some resampled system is singular. Pass more data, or "
+            "use bands='asymptotic'."
+        ) from None

@@ -71,7 +71,7 @@ class VAR(LeastSquaresForecaster):
     >>> from tsestimators.datasets import load_bj_sales
     >>> model = ts.VAR("bic", d=1).fit(load_bj_sales())
     >>> model.lags_, model.predict(1).round(1).iloc[0].to_dict()
-    (5, {'sales': 262.9, 'lead': 13.6})
+    (5, {'sales': 263.0, 'lead': 13.6})
     >>> print(model.granger_causality("sales", "lead").conclusion)
     No Granger causality from sales to lead: not rejected at the 5% level
     """

@@ -92,7 +92,7 @@ class VARMA(VectorForecaster):
         self.sp, self.seasonal, self.x_lags = sp, seasonal, x_lags
         self.n_jobs, self.on_error, self.progress = n_jobs, on_error, progress
         super().__init__()
-        self.set_tags(**{"capability:non_contiguous_X": all(_is_zero(x) for x in (d, x_lags))})
+        self._tag_lags(d, x_lags)
 
     def _joint_method(
         self, names: tuple[str, ...], index_period: int | None, regressors: tuple[str, ...]
@@ -136,7 +136,3 @@ class VARMA(VectorForecaster):
     def get_test_params(cls, parameter_set: str = "default") -> list[dict[str, Any]]:
         """Return the settings that sktime's and the package's common checks run."""
         return [{"order": (1, 0), "form": "final"}, {"order": (0, 1)}]
-
-
-def _is_zero(value: Any) -> bool:
-    return isinstance(value, int) and value == 0

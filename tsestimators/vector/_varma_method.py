@@ -91,7 +91,7 @@ class VarmaMethod(VectorMethod):
         for lag, scalar in enumerate(scalars):
             own = slice(blocks.lags.start + lag * k, blocks.lags.start + (lag + 1) * k)
             scalar[:, own], free[:, own] = np.eye(k) * free[:, own].diagonal().all(), False
-        rows = np.vstack([np.eye(free.size)[free.ravel()], scalars.reshape(-1, free.size)])
+        rows = np.vstack([np.eye(free.size)[free.ravel()], *(one.ravel() for one in scalars)])
         return rows[rows.any(axis=1)]
 
     def _sample(self, y: Floats, design: Floats, needed: int = 0) -> _Sample:
@@ -152,7 +152,9 @@ class VarmaMethod(VectorMethod):
         origins, blocks = [], form.blocks
         parts = [slice(m, None), *[blocks.lags, blocks.shocks] * bool(form.q)]
         for part in parts[: 3 if form.p else 2]:
-            own = ties[ties.reshape(len(ties), k, -1)[:, :, part].any(axis=(1, 2))]
+            own = ties[
+                ties.reshape(len(ties), k, len(self.form.columns))[:, :, part].any(axis=(1, 2))
+            ]
             start = (np.linalg.solve(own @ information @ own.T, own @ right) @ own).reshape(k, -1)
             origins.append(np.append(self._inside(start), factor))
         if form.p and form.q:

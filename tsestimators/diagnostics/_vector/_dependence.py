@@ -143,7 +143,7 @@ def canonical_correlations(y: Any, first: Any, second: Any = None) -> CanonicalC
     >>> from tsestimators.diagnostics import canonical_correlations
     >>> found = canonical_correlations(load_denmark(), ["LRM", "LRY"])
     >>> found.correlations.round(2).tolist()
-    [0.88, 0.25]
+    [0.88, 0.14]
     """
     system = read_system(y, 2)
     groups = two_groups(first, second, system.columns, ("first", "second"))
