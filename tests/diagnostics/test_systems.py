@@ -39,7 +39,7 @@ def test_units_gaps_and_degenerate_data(name):
     function, y = FUNCTIONS[name], system(80)
     for form in (
         y * [1e-100, 1, 1e100],
-        y + [1e6, 1e9, 0],
+        y.add([1e6, 1e9, 0]),
         y[::-1],
         y.reindex(y.index.union(y.index + 3)),
     ):

@@ -30,10 +30,10 @@ def integral_transforms(model: FittedModel, data: Data, seen: Data, errors: str)
 
     # Until a state predicts by itself, it is made afresh, and the step counts as normal.
     state, done = model, 0
-    for t in np.flatnonzero(~np.isnan(shocks[1:])) + 1:
+    for t in (np.flatnonzero(~np.isnan(shocks[1:])) + 1).tolist():
         state = (state.filter(*rows(done, t)) if done else model.refilter(*rows(0, t)))[1]
         quantiles = state.forecast_quantiles(1, rows(t, t + 1)[1], probabilities)
         assert quantiles is not None
-        if done := int(t) * bool(np.isfinite(quantiles).all()):
+        if done := t * bool(np.isfinite(quantiles).all()):
             shocks[t] = np.interp(y[t], quantiles[0], _SCORES)
     return ndtr(shocks)
