@@ -16,13 +16,13 @@ SOURCES = sorted((ROOT / "tsestimators").glob("*/**/*.py"))
 # A folder imports only from those in later rows. Imports inside functions are exempt.
 LAYERS = [
     {"ensemble", "model_selection", "panels"},
-    {"smoothing", "transfer", "structural", "vector"},
+    {"smoothing", "transfer", "structural", "vector", "volatility", "nonlinear"},
     {"regression"},
     {"arima", "filters"},
     {"selection"},
     {"base"},
     {"plotting"},
-    {"spectral"},
+    {"spectral", "metrics"},
     {"diagnostics"},
     {"series"},
     {"numerics", "datasets"},

@@ -6,6 +6,7 @@ from tsestimators.base import ForecastRegressor, ModelTransformer
 from tsestimators.ensemble import AutoForecaster
 from tsestimators.filters import QuasiDifferencer
 from tsestimators.model_selection import RollingGridSearch
+from tsestimators.nonlinear import Bilinear, RandomCoefficientAR, SmoothTransitionAR, ThresholdAR
 from tsestimators.regression import CochraneOrcutt, TimeSeriesRegression
 from tsestimators.smoothing import (
     ETS,
@@ -18,12 +19,17 @@ from tsestimators.smoothing import (
 from tsestimators.structural import StructuralDecomposer, StructuralModel
 from tsestimators.transfer import AutoTransferFunction, Interventions, TransferFunction
 from tsestimators.vector import VAR, VARMA, VECM, SubsetVAR
+from tsestimators.volatility import DCCGARCH, EGARCH, GARCH, GJRGARCH
 
 __version__ = "0.1.0"
 
 __all__ = [
     "ARIMA",
+    "DCCGARCH",
+    "EGARCH",
     "ETS",
+    "GARCH",
+    "GJRGARCH",
     "VAR",
     "VARMA",
     "VECM",
@@ -32,6 +38,7 @@ __all__ = [
     "AutoForecaster",
     "AutoTransferFunction",
     "BeveridgeNelson",
+    "Bilinear",
     "CochraneOrcutt",
     "ForecastRegressor",
     "Holt",
@@ -40,12 +47,15 @@ __all__ = [
     "ModelTransformer",
     "OutlierAdjuster",
     "QuasiDifferencer",
+    "RandomCoefficientAR",
     "RollingGridSearch",
     "SimpleExponentialSmoothing",
+    "SmoothTransitionAR",
     "StructuralDecomposer",
     "StructuralModel",
     "SubsetVAR",
     "Theta",
+    "ThresholdAR",
     "TimeSeriesRegression",
     "TransferFunction",
 ]

@@ -19,6 +19,14 @@ def check_integer(name: str, value: Any, low: int, high: int) -> int:
     return int(value)
 
 
+def check_pair(name: str, value: Any, low: int, high: int) -> tuple[int, int]:
+    """Return two orders within the limits."""
+    if np.shape(value) != (2,):
+        raise ValueError(f"{name} must be a pair of orders, such as (1, 1), but is {value!r}.")
+    first, second = (check_integer(f"Each of {name}", one, low, high) for one in value)
+    return first, second
+
+
 def check_number(name: str, value: Any, low: float = -math.inf, high: float = math.inf) -> float:
     """Return a finite number within the limits."""
     number = float(value) if isinstance(value, Real) and not isinstance(value, bool) else math.nan

@@ -16,6 +16,7 @@ from tsestimators.arima._search import ArmaSearch
 from tsestimators.arima._specification import FACTORS, ArimaSpecification
 from tsestimators.base._model import SeriesError
 from tsestimators.numerics import Floats, loglik_tolerance
+from tsestimators.numerics._lag_operators import largest_inverse_root
 from tsestimators.numerics._polynomials import is_stationary
 
 _MAX_NESTED = 64
@@ -154,12 +155,12 @@ def _admissible(name: str, factor: Floats) -> Floats:
     if free.any():
         from scipy.optimize import minimize
 
-        def largest_inverse_root(values: Floats) -> float:
-            return float(np.abs(np.roots(np.r_[1.0, -as_ar(values)])).max())
-
         simplex = np.vstack([values, -0.5 * sign * np.eye(len(values))])
         values = minimize(
-            largest_inverse_root, values, method="Nelder-Mead", options={"initial_simplex": simplex}
+            lambda x: largest_inverse_root(as_ar(x)),
+            values,
+            method="Nelder-Mead",
+            options={"initial_simplex": simplex},
         ).x
     if not is_stationary(as_ar(values), margin):
         raise ValueError(

@@ -134,7 +134,10 @@ class DistributionsMixin(ResultsMixin):
             pd.MultiIndex.from_arrays(arrays, names=["sample", *index.names]),
             columns,
         )
-        return distributions.Empirical(quantiles, index=index, columns=columns)
+        distribution = distributions.Empirical(quantiles, index=index, columns=columns)
+        # The quantiles cut off the tails, which can hold much of the variance.
+        distribution.var = pd.DataFrame(spread.variances, index, columns).copy
+        return distribution
 
     def predict_scenarios(
         self, fh: Any = None, scenarios: Mapping[Any, Any] | None = None, *,

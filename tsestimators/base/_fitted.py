@@ -223,7 +223,10 @@ def _fit_models(
     if simpler := [i for i, model in enumerate(models) if model.fallbacks]:
         text = " ".join(models[simpler[0]].fallbacks)
         message = f"The model falls back{_which(simpler, layout)}; see fallback_. {text}"
-        warnings.warn(message, FallbackWarning, stacklevel=5)
+        warnings.warn(message, FallbackWarning, stacklevel=6)
+    if odd := [i for i, model in enumerate(models) if model.doubts]:
+        text = " ".join(models[odd[0]].doubts)
+        warnings.warn(f"The model is doubtful{_which(odd, layout)}. {text}", stacklevel=6)
     return models
 
 
@@ -245,7 +248,7 @@ def _warn_failed(models: list[Any], layout: Layout, before: list[Any] | None = N
             f"The model failed{_which(failed, layout)}, and forecasts NaN there; see failures_. "
             f"{models[failed[0]].message}",
             FitFailedWarning,
-            stacklevel=6,
+            stacklevel=7,
         )
 
 
@@ -258,7 +261,7 @@ def warn_unconverged(models: list[FittedModel], layout: Layout) -> None:
             "converged_. The best point found is used. Try a smaller model, or fewer fixed "
             "parameters.",
             ConvergenceWarning,
-            stacklevel=5,
+            stacklevel=7,
         )
 
 

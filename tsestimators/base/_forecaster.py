@@ -10,6 +10,7 @@ from __future__ import annotations
 import copy
 import sys
 import warnings
+from collections.abc import Callable
 from typing import TYPE_CHECKING, Any, Self
 
 import numpy as np
@@ -188,7 +189,9 @@ class Forecaster(DistributionsMixin, Persistent, BaseForecaster):
         means = predict_means(fitted, request, self._runner)
         return request.layout.like_input(means, request.layout.index(request.rows))
 
-    def _predict_at(self, index: pd.Index, X: Any, name: str) -> tuple[Floats, Rows]:
+    def _predict_at(
+        self, index: pd.Index, X: Any, name: str, predict: Callable[..., Floats] = predict_means
+    ) -> tuple[Floats, Rows]:
         """Return predictions for the rows of an index in its order, and where they lie."""
         fitted = self._results()
         layout, rows = fitted.layout.rows_of(index, name, observed=False)
@@ -196,7 +199,7 @@ class Forecaster(DistributionsMixin, Persistent, BaseForecaster):
         regressors = self._read_regressors(X, bool(fitted.regressors))
         in_order = rows if order is None else rows.take(order)
         request = request_rows(fitted, layout, in_order, regressors, name)
-        means = predict_means(fitted, request, self._runner)
+        means = predict(fitted, request, self._runner)
         return (means if order is None else means[np.argsort(order)]), rows
 
     def fit_predict(self, y: Any, X: Any = None, fh: Any = None, X_pred: Any = None) -> Any:

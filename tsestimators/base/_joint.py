@@ -3,13 +3,12 @@
 from __future__ import annotations
 
 import functools
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
 
-from tsestimators.base._failed import FailedModel
 from tsestimators.base._fitted import FittedPanel, fit_panel
 from tsestimators.base._forecaster import Forecaster
 from tsestimators.base._model import Method
@@ -39,14 +38,6 @@ class JointForecaster(Forecaster):
     @property
     def _columns(self) -> pd.Index:
         return self._results().layout.columns
-
-    def _stacked(self, table: Callable[[Any], Any]) -> Any:
-        """Return a table of the one model, or those of a panel under the names of its members."""
-        fitted = self._results()
-        if (labels := fitted.layout.model_index) is None:
-            return table(self._model_of(None))
-        kept = [i for i, model in enumerate(fitted.models) if not isinstance(model, FailedModel)]
-        return pd.concat([table(fitted.models[i]) for i in kept], keys=labels[kept])
 
     def predict_covariance(self, fh: Any = None, X: Any = None) -> pd.DataFrame:
         """Return the covariance matrix of the series' forecast errors at each future step.

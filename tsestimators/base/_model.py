@@ -13,7 +13,7 @@ import math
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from typing import NamedTuple, Self
+from typing import NamedTuple, Protocol, Self
 
 import numpy as np
 
@@ -22,8 +22,23 @@ from tsestimators.numerics._criteria import aicc
 from tsestimators.numerics._systems import first_dependent
 
 # Returns a fresh array of shocks with mean 0 and variance 1: the given number of rows, and a
-# column per path. Those of a joint model are uncorrelated between its series.
+# column per path. Those of a joint model are uncorrelated between its series. A model with
+# `regimes` may get a second axis, with a shock for each.
 Draw = Callable[[int], Floats]
+
+
+class ShockLaw(Protocol):
+    """The distribution of a model's standardised one-step errors."""
+
+    @property
+    def is_normal(self) -> bool: ...
+
+    def cdf(self, shocks: Floats) -> Floats: ...
+
+    def quantiles(self, probabilities: Floats) -> Floats: ...
+
+    def from_normal(self, scores: Floats) -> Floats:
+        """Return the shocks that have the same probabilities as standard normal ones."""
 
 
 class SeriesError(ValueError):
@@ -122,6 +137,20 @@ class FittedModel(ABC):
     def fallbacks(self) -> tuple[str, ...]:
         """A sentence for each way in which the model is simpler than was asked for."""
         return ()
+
+    @property
+    def doubts(self) -> tuple[str, ...]:
+        """A sentence for each sign that the model does not suit the data."""
+        return ()
+
+    @property
+    def shock_law(self) -> ShockLaw | None:
+        """The law of the shocks, if the model declares one; else they are drawn as normal."""
+        return None
+
+    def regimes(self, y: Floats, X: Floats | None) -> tuple[Integers, int] | None:
+        """Return each step's regime and their number, if each regime has shocks of its own."""
+        return None
 
     @property
     def spare_steps(self) -> tuple[int, ...] | None:

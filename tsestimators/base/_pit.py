@@ -6,7 +6,7 @@ from scipy.special import ndtr
 from tsestimators.base._failed import FailedModel
 from tsestimators.base._model import FittedModel
 from tsestimators.base._shocks import Mixture
-from tsestimators.base._simulation import Data, residuals_of
+from tsestimators.base._simulation import Data, residuals_by_regime, residuals_of
 from tsestimators.numerics import Floats
 
 _SCORES = np.linspace(-6, 6, 241)
@@ -19,8 +19,14 @@ def integral_transforms(model: FittedModel, data: Data, seen: Data, errors: str)
     if isinstance(model, FailedModel):
         return shocks
     if errors != "model":
-        mixture = Mixture.of(errors, model, residuals_of(model, *seen))
-        return mixture.cdf(shocks.reshape(len(y), -1)).reshape(y.shape)
+        past, groups = residuals_by_regime(model, *seen), residuals_by_regime(model, y, X)
+        found = [
+            Mixture.of(errors, model, known, 1 / len(past)).cdf(own.reshape(len(y), -1))
+            for known, own in zip(past, groups, strict=True)
+        ]
+        return np.fmax.reduce(found).reshape(y.shape)
+    if model.shock_law is not None:
+        return model.shock_law.cdf(shocks)
     probabilities = ndtr(_SCORES)
     if model.forecast_quantiles(1, None if X is None else X[-1:], probabilities) is None:
         return ndtr(shocks)

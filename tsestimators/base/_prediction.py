@@ -12,7 +12,7 @@ from tsestimators.base._model import Filtered, FittedModel
 from tsestimators.base._outputs import by_column
 from tsestimators.base._parallel import Runner, map_models
 from tsestimators.base._request import Request
-from tsestimators.base._shocks import interval_shocks, require_few_draws
+from tsestimators.base._shocks import interval_draw, path_quantiles, require_few_draws, variance_of
 from tsestimators.base._simulation import Simulation, simulate_paths
 from tsestimators.numerics import Floats, Integers
 
@@ -28,7 +28,7 @@ class Spread(NamedTuple):
 
 def predict_means(fitted: FittedPanel, request: Request, runner: Runner) -> Floats:
     """Return the point predictions."""
-    return _evaluate(_means, fitted, request, runner)
+    return evaluate(_means, fitted, request, runner)
 
 
 def predict_spread(
@@ -37,29 +37,34 @@ def predict_spread(
 ) -> Spread:  # fmt: skip
     """Return means, variances and the quantiles at the probabilities."""
     if simulation is None:
-        table = _evaluate(_spread, fitted, request, runner, probabilities)
+        table = evaluate(_spread, fitted, request, runner, probabilities)
     else:
-        own = _simulations(fitted, request, simulation, in_turn=True)
-        table = _evaluate(_simulated_spread, fitted, request, runner, probabilities, per_model=own)
+        own = simulations(fitted, request, simulation, in_turn=True)
+        table = evaluate(_simulated_spread, fitted, request, runner, probabilities, per_model=own)
     return Spread(table[..., 0], table[..., 1], table[..., 3:], not table[..., 2].any())
+
+
+def predict_variances(fitted: FittedPanel, request: Request, runner: Runner) -> Floats:
+    """Return the variances of the errors."""
+    return evaluate(_variances, fitted, request, runner)
 
 
 def predict_covariances(fitted: FittedPanel, request: Request, runner: Runner) -> Floats:
     """Return a matrix per row, from joint models."""
     if (request.ahead <= 0).any():
         raise ValueError("Only future steps have covariances. Remove the in-sample ones from fh.")
-    return _evaluate(_covariances, fitted, request, runner)
+    return evaluate(_covariances, fitted, request, runner)
 
 
 def predict_paths(
     fitted: FittedPanel, request: Request, simulation: Simulation, runner: Runner
 ) -> Floats:
     """Return simulated values with the axes (row, column of y, path)."""
-    own = _simulations(fitted, request, simulation, in_turn=False)
-    return _evaluate(_paths, fitted, request, runner, per_model=own)
+    own = simulations(fitted, request, simulation, in_turn=False)
+    return evaluate(_paths, fitted, request, runner, per_model=own)
 
 
-def _simulations(
+def simulations(
     fitted: FittedPanel, request: Request, settings: Simulation, in_turn: bool
 ) -> list[tuple[Any, ...]]:
     """Return what each model needs to simulate; `in_turn` if its paths are not kept."""
@@ -75,10 +80,11 @@ def _simulations(
     return [(settings._replace(rng=rng), training[1:], seen[1:]) for rng, training, seen in tasks]
 
 
-def _evaluate(
+def evaluate(
     function: Callable[..., Floats], fitted: FittedPanel, request: Request, runner: Runner,
     *shared: Any, per_model: list[tuple[Any, ...]] | None = None,
 ) -> Floats:  # fmt: skip
+    """Join what each model gives for (model, in-sample results, steps ahead, horizon, X, ...)."""
     width, is_future = request.layout.width, request.ahead > 0
     past = None if is_future.all() else fitted.in_sample(runner)
     tasks: list[tuple[Any, ...]] = []
@@ -117,7 +123,7 @@ def _failure(fitted: FittedPanel, request: Request, row: int) -> ValueError:
     )
 
 
-def _pick(past: Floats | None, future: Floats, ahead: Integers) -> Floats:
+def pick(past: Floats | None, future: Floats, ahead: Integers) -> Floats:
     """Return the entries at the given steps from the end of the past."""
     if past is None:
         return future[ahead - 1]
@@ -128,7 +134,14 @@ def _means(
     model: FittedModel, past: Filtered | None, ahead: Integers, horizon: int, X: Floats | None
 ) -> Floats:
     future = model.forecast(horizon, X) if horizon else np.empty(0)
-    return _pick(None if past is None else past.means, future, ahead)
+    return pick(None if past is None else past.means, future, ahead)
+
+
+def _variances(
+    model: FittedModel, past: Filtered | None, ahead: Integers, horizon: int, X: Floats | None
+) -> Floats:
+    future = variance_of(model, horizon, X) if horizon else np.empty(0)
+    return pick(None if past is None else past.variances, future, ahead)
 
 
 def _spread(
@@ -139,27 +152,22 @@ def _spread(
     future = model.forecast_variance(horizon, X) if horizon else np.empty(0)
     paths: Any = None
     if future is None:
-        paths = model.simulate(horizon, X, interval_shocks)
+        paths = model.simulate(horizon, X, interval_draw(model))
         future = np.array([values.var() for values in paths])
     table = np.zeros((len(ahead), *model.method.shape, 3 + len(probabilities)))
     table[..., 0] = _means(model, past, ahead, horizon, X)
-    table[..., 1] = _pick(None if past is None else past.variances, future, ahead)
-    table[..., 3:] = table[..., :1] + np.sqrt(table[..., 1:2]) * ndtri(probabilities)
+    table[..., 1] = pick(None if past is None else past.variances, future, ahead)
+    law = model.shock_law
+    table[..., 2] = law is not None and not law.is_normal
+    shocks = ndtri(probabilities) if law is None else law.quantiles(probabilities)
+    table[..., 3:] = table[..., :1] + np.sqrt(table[..., 1:2]) * shocks
     quantiles = model.forecast_quantiles(horizon, X, probabilities) if horizon else None
     if quantiles is not None or paths is not None:
         steps = ahead[ahead > 0] - 1
         table[ahead > 0, ..., 2] = 1
-        own = _quantiles(paths[steps], probabilities) if quantiles is None else quantiles[steps]
+        own = path_quantiles(paths[steps], probabilities) if quantiles is None else quantiles[steps]
         table[ahead > 0, ..., 3:] = own
     return table
-
-
-def _quantiles(paths: Floats, probabilities: Floats) -> Floats:
-    """Return quantiles along the last axis, with value i of n at the probability (i - 1/2) / n."""
-    paths.sort(axis=-1)
-    places = np.clip(probabilities * paths.shape[-1] - 0.5, 0, paths.shape[-1] - 1)
-    below, above = (paths[..., edge(places).astype(int)] for edge in (np.floor, np.ceil))
-    return below + places % 1 * (above - below)
 
 
 def _paths(
@@ -174,7 +182,7 @@ def _simulated_spread(
 ) -> Floats:  # fmt: skip
     paths = _paths(model, past, ahead, horizon, X, *own)
     moments = np.stack([paths.mean(axis=-1), paths.var(axis=-1), np.ones(paths.shape[:-1])], -1)
-    return np.concatenate([moments, _quantiles(paths, probabilities)], axis=-1)
+    return np.concatenate([moments, path_quantiles(paths, probabilities)], axis=-1)
 
 
 def _covariances(

@@ -15,6 +15,7 @@ from sktime.forecasting.base import BaseForecaster, ForecastingHorizon
 from tsestimators.base._forecaster import Forecaster
 from tsestimators.base._joint import JointForecaster
 from tsestimators.base._persistence import Persistent
+from tsestimators.base._prediction import predict_means, predict_variances
 from tsestimators.numerics import Floats
 from tsestimators.series._errors import TimeError
 from tsestimators.series._layout import Rows, find_layout
@@ -111,32 +112,36 @@ class ForecastRegressor(Persistent, RegressorMixin, BaseEstimator):
         self._is_vector = is_vector
         return self
 
-    def predict(self, X: Any) -> Floats:
-        """Return an array of predictions for the rows of X."""
+    def predict(self, X: Any, return_std: bool = False) -> Any:
+        """Return an array of predictions for the rows of X, and if asked their deviations."""
         check_is_fitted(self)
         X = _as_rows(X)
         validate_data(self, X, reset=False, skip_check_array=True)
-        return self._predict(X, X.index if isinstance(X, pd.DataFrame) else None)
+        index = X.index if isinstance(X, pd.DataFrame) else None
+        means = self._predict(X, index)
+        return (means, np.sqrt(self._predict(X, index, True))) if return_std else means
 
-    def _predict(self, X: Any, index: pd.Index | None) -> Floats:
+    def _predict(self, X: Any, index: pd.Index | None, of_variance: bool = False) -> Floats:
         forecaster = self.forecaster_
         if index is None and self._is_panel:
             raise ValueError(f"Rows of a panel need their series and times. {_KEEP_INDEX}.")
+        method = forecaster.predict_var if of_variance else forecaster.predict
         if not isinstance(forecaster, Forecaster):
-            values = self._predict_through_sktime(X, index)
+            values = self._predict_through_sktime(X, index, method)
         elif index is None:
-            values = np.asarray(forecaster.predict(range(1, len(X) + 1), X)).reshape(len(X), -1)
+            values = np.asarray(method(range(1, len(X) + 1), X)).reshape(len(X), -1)
         else:
             try:
                 values, rows = forecaster._predict_at(
-                    read_index(index, "X"), _frame(X, index, self._columns), "X"
-                )
+                    read_index(index, "X"), _frame(X, index, self._columns), "X",
+                    predict_variances if of_variance else predict_means,
+                )  # fmt: skip
                 forecaster._fitted.require_no_gaps(rows, "X")
             except TimeError as error:
                 raise ValueError(f"{error} {_ORDERED_FOLDS}") from None
         return values[:, 0] if self._is_vector else values
 
-    def _predict_through_sktime(self, X: Any, index: pd.Index | None) -> Floats:
+    def _predict_through_sktime(self, X: Any, index: pd.Index | None, method: Any) -> Floats:
         cutoff = self.forecaster_.cutoff
         if index is None:
             index = ForecastingHorizon(range(1, len(X) + 1)).to_absolute_index(cutoff)
@@ -147,7 +152,7 @@ class ForecastRegressor(Persistent, RegressorMixin, BaseEstimator):
                 f"X has times that lie before or among the training data. {_ORDERED_FOLDS}"
             )
         horizon = ForecastingHorizon(times, is_relative=False)
-        forecasts = self.forecaster_.predict(horizon, _frame(X, index, self._columns))
+        forecasts = method(horizon, _frame(X, index, self._columns))
         return np.asarray(forecasts.loc[index], dtype=float).reshape(len(X), -1)
 
     def score(self, X: Any, y: Any, sample_weight: Any = None) -> float:

@@ -42,6 +42,19 @@ class ResultsMixin:
         values = [failed if isinstance(m, FailedModel) else value(m) for m in fitted.models]
         return fitted.layout.per_model(values, name)
 
+    def _stacked(self, table: Callable[[Any], Any]) -> Any:
+        """Return a table of the one model, or those of a panel under the names of its members."""
+        models = self._results().models
+        return self._stacked_by_number(lambda number: table(models[number]))
+
+    def _stacked_by_number(self, table: Callable[[int], Any]) -> Any:
+        fitted = self._results()
+        if (labels := fitted.layout.model_index) is None:
+            self._model_of(None)
+            return table(0)
+        kept = [i for i, model in enumerate(fitted.models) if not isinstance(model, FailedModel)]
+        return pd.concat([table(number) for number in kept], keys=labels[kept])
+
     def _by_name(self, rows: Sequence[Any], absent: Any = np.nan) -> Any:
         """Return a vector per model as a Series, or as a row of a DataFrame for a panel."""
         fitted = self._results()
@@ -86,7 +99,7 @@ class ResultsMixin:
 
     @property
     def loglik_(self) -> float | pd.Series:
-        """The Gaussian log-likelihood with all constants; infinite after an exact fit."""
+        """The log-likelihood with all constants; infinite after an exact fit."""
         return self._per_model(lambda model: model.loglik, "loglik")
 
     def _criterion(self, rule: Callable[[float, int, int], float]) -> float | pd.Series:

@@ -12,7 +12,7 @@ from scipy.special import ndtr, ndtri
 
 from tsestimators._limits import MAX_DRAWS
 from tsestimators.base._copulas import fit_copula
-from tsestimators.base._model import FittedModel, SeriesError
+from tsestimators.base._model import Draw, FittedModel, SeriesError
 from tsestimators.numerics import Floats
 from tsestimators.numerics._systems import cholesky
 
@@ -49,10 +49,26 @@ def interval_shocks(steps: int) -> Floats:
     return shocks
 
 
+def interval_draw(model: FittedModel) -> Draw:
+    """Return those in the model's own distribution."""
+    law = model.shock_law
+    return interval_shocks if law is None else lambda steps: law.from_normal(interval_shocks(steps))
+
+
+def path_quantiles(paths: Floats, probabilities: Floats) -> Floats:
+    """Sort the last axis and return quantiles; value i of n has the probability (i - 1/2) / n."""
+    paths.sort(axis=-1)
+    places = np.clip(probabilities * paths.shape[-1] - 0.5, 0, paths.shape[-1] - 1)
+    below, above = (paths[..., edge(places).astype(int)] for edge in (np.floor, np.ceil))
+    return below + places % 1 * (above - below)
+
+
 def variance_of(model: FittedModel, steps: int, X: Floats | None) -> Floats:
     """Return a model's forecast variances, from its formula or else by simulation."""
     variances = model.forecast_variance(steps, X)
-    return model.simulate(steps, X, interval_shocks).var(axis=1) if variances is None else variances
+    if variances is None:
+        return model.simulate(steps, X, interval_draw(model)).var(axis=1)
+    return variances
 
 
 def _shuffled_quantiles(steps: int) -> Floats:
@@ -75,12 +91,12 @@ class Mixture(NamedTuple):
     widths: Floats
 
     @staticmethod
-    def of(errors: str, model: FittedModel, residuals: Floats | None) -> Mixture:
-        """Return the law of the shocks, given the model's standardised residuals."""
+    def of(errors: str, model: FittedModel, residuals: Floats | None, share: float = 1) -> Mixture:
+        """Return the law of the shocks, given a share of the model's standardised residuals."""
         k = math.prod(model.method.shape)
         if errors == "model" or residuals is None:
             return Mixture(np.zeros((1, k)), np.ones(k))
-        n_terms = max(model.n_estimated - k * (k + 1) // 2, 0) / k
+        n_terms = share * max(model.n_estimated - k * (k + 1) // 2, 0) / k
         values = model.caution * _complete_rows(residuals, n_terms, f"errors={errors!r}")
         n, centred, spread = len(values), values - values.mean(axis=0), values.std(axis=0)
         if errors == "bootstrap":
@@ -134,10 +150,10 @@ def _complete_rows(residuals: Floats, n_terms: float, option: str) -> Floats:
 
 def shock_source(
     model: FittedModel, residuals: Floats | None, errors: str, copula: str | None,
-    rng: np.random.Generator,
+    rng: np.random.Generator, share: float = 1,
 ) -> Source:  # fmt: skip
     """Return a source of one of the ERRORS, whose series a copula may join."""
-    shape, mixture = model.method.shape, Mixture.of(errors, model, residuals)
+    shape, mixture = model.method.shape, Mixture.of(errors, model, residuals, share)
     root = cholesky(model.shock_correlation)
     if copula is not None:
         assert residuals is not None
@@ -149,6 +165,8 @@ def shock_source(
             shocks = mixture.draw(rng, root, steps, count)
         else:
             shocks = quantiles(dependence.draw(rng, steps, count))
+        if errors == "model" and model.shock_law is not None:
+            shocks = model.shock_law.from_normal(shocks)
         if len(root) > 1:  # the model gives them its correlations again
             shocks = np.linalg.inv(root) @ shocks
         return shocks.reshape(steps, *shape, count)

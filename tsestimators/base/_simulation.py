@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import functools
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -67,6 +67,14 @@ def residuals_of(model: FittedModel, y: Floats, X: Floats | None) -> Floats:
     return standardize(y - filtered.means, filtered.variances)
 
 
+def residuals_by_regime(model: FittedModel, y: Floats, X: Floats | None) -> list[Floats]:
+    """Return them once for each regime, with NaN at the steps of the others."""
+    residuals, regimes = residuals_of(model, y, X), model.regimes(y, X)
+    if regimes is None:
+        return [residuals]
+    return [np.where(regimes[0] == i, residuals, np.nan) for i in range(regimes[1])]
+
+
 def simulate_paths(
     model: FittedModel, steps: int, X: Floats | None, settings: Simulation, training: Data,
     seen: Data,
@@ -79,8 +87,16 @@ def simulate_paths(
     errors, copula, n_refits, n_paths, rng = settings
     if isinstance(model, FailedModel):
         errors, copula, n_refits = "model", None, 0
-    residuals = None if errors == "model" and copula is None else residuals_of(model, *seen)
-    source = shock_source(model, residuals, errors, copula, rng)
+    groups: Sequence[Floats | None] = [None]
+    if errors != "model" or copula is not None:
+        groups = residuals_by_regime(model, *seen)
+    share = 1 / len(groups)
+    sources = [shock_source(model, own, errors, copula, rng, share) for own in groups]
+
+    def source(steps: int, *, count: int) -> Floats:
+        shocks = [one(steps, count=count) for one in sources]
+        return shocks[0] if len(shocks) == 1 else np.stack(shocks, axis=1)
+
     if not n_refits or model.allows_for_estimation:
         return model.simulate(steps, X, functools.partial(source, count=n_paths))
     counts = np.diff(np.arange(n_refits + 1) * n_paths // n_refits).tolist()

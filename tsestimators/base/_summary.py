@@ -96,7 +96,7 @@ def summarize_model(
         **own_tables,
     }
 
-    notes = list(model.fallbacks)
+    notes = [*model.fallbacks, *model.doubts]
     if not model.converged:
         notes.append("The fit did not converge to an admissible maximum; this is the best found.")
     if at_edge := model.on_boundary():

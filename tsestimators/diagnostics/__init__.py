@@ -16,9 +16,11 @@ from tsestimators.diagnostics._correlograms import (
 )
 from tsestimators.diagnostics._criteria import information_criteria
 from tsestimators.diagnostics._durbin_watson import durbin_watson
+from tsestimators.diagnostics._linearity import petruccelli_davies, tsay
 from tsestimators.diagnostics._normality import anderson_darling, jarque_bera
 from tsestimators.diagnostics._order_tables import corner_table, scan_table
 from tsestimators.diagnostics._result import TestResult
+from tsestimators.diagnostics._returns import christoffersen, kupiec, leverage
 from tsestimators.diagnostics._unit_roots._breaks import perron, zivot_andrews
 from tsestimators.diagnostics._unit_roots._dickey_fuller import adf, hall_iv
 from tsestimators.diagnostics._unit_roots._integration import (
@@ -65,6 +67,7 @@ __all__ = [
     "box_pierce",
     "canonical_correlations",
     "ccf",
+    "christoffersen",
     "corner_table",
     "correlogram",
     "cross_correlation_matrices",
@@ -85,6 +88,8 @@ __all__ = [
     "johansen",
     "known_cointegration",
     "kpss",
+    "kupiec",
+    "leverage",
     "ljung_box",
     "multivariate_ljung_box",
     "ouliaris_park_phillips",
@@ -92,10 +97,12 @@ __all__ = [
     "partial_autoregression_matrices",
     "partial_lag_correlations",
     "perron",
+    "petruccelli_davies",
     "phillips_ouliaris",
     "phillips_perron",
     "scan_table",
     "schmidt_phillips",
+    "tsay",
     "turning_points",
     "zivot_andrews",
 ]

@@ -17,9 +17,10 @@ from sktime.forecasting.base import BaseForecaster, ForecastingHorizon
 from tsestimators.base import Forecaster, JointForecaster
 from tsestimators.base._model import Method
 from tsestimators.base._parallel import Runner
+from tsestimators.base._shocks import variance_of
 from tsestimators.model_selection._folds import Fold
 from tsestimators.model_selection._problem import Problem, Series
-from tsestimators.model_selection._scoring import Outcome, Scorer
+from tsestimators.model_selection._scoring import VARIANCES, Outcome, Scorer
 from tsestimators.numerics import Floats
 from tsestimators.series import Layout
 
@@ -47,8 +48,12 @@ class OnArrays(NamedTuple):
         start, stop, test = fold
         X, steps = series.X, int(test[-1]) + 1 - stop
         model = method.fit(series.y[start:stop], None if X is None else X[start:stop])
-        forecast = model.forecast(steps, None if X is None else X[stop : stop + steps])
-        return [forecast[test - stop]] * (1 + len(scorers))
+        future = None if X is None else X[stop : stop + steps]
+        points = model.forecast(steps, future)[test - stop]
+        return [points] + [
+            variance_of(model, steps, future)[test - stop] if scorer.request else points
+            for scorer in scorers
+        ]
 
 
 class ThroughSktime(NamedTuple):
@@ -96,9 +101,9 @@ def with_arguments(forecaster: BaseForecaster, arguments: dict[str, Any]) -> Any
 
 
 def _candidate(
-    forecaster: BaseForecaster, arguments: dict[str, Any], problem: Problem, points_only: bool
+    forecaster: BaseForecaster, arguments: dict[str, Any], problem: Problem, moments_only: bool
 ) -> OnArrays | ThroughSktime:
-    if not (isinstance(forecaster, Forecaster) and points_only):
+    if not (isinstance(forecaster, Forecaster) and moments_only):
         return ThroughSktime(forecaster, arguments)
     if any("__" in name for name in arguments):
         twin = with_arguments(forecaster, arguments)
@@ -133,7 +138,10 @@ def evaluate(
             for i, one in usable.items()
         }
     else:
-        candidates = [_candidate(forecaster, arguments, problem, points_only) for arguments in grid]
+        moments_only = all(scorer.request in (None, VARIANCES) for scorer in scorers)
+        candidates = [
+            _candidate(forecaster, arguments, problem, moments_only) for arguments in grid
+        ]
         blocks = [candidates] if len(usable) >= _MIN_TASKS else [[one] for one in candidates]
         tasks = [
             (one, block, scorers, keeps_forecasts) for one in usable.values() for block in blocks
@@ -252,7 +260,9 @@ def _trials(
                     raise ValueError("A forecast is not finite.")
                 if seen.any():
                     trial.scores[number] = [
-                        scorer.function(Outcome(actual[seen], forecast[seen], training, period))
+                        scorer.function(
+                            Outcome(actual[seen], forecast[seen], training, period, points[seen])
+                        )
                         for scorer, forecast in zip(scorers, inputs, strict=True)
                     ]
                     if not np.isfinite(trial.scores[number]).all():

@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
+from tsestimators.metrics import QLIKE, qlike
 from tsestimators.numerics import Floats
 
 _EPS = float(np.finfo(float).eps)  # sktime's floor under a denominator
@@ -18,9 +19,10 @@ class Outcome(NamedTuple):
     """The observed test values of a fold, their forecasts, and what a scale is taken from."""
 
     actual: Floats
-    forecast: Any  # an array, or a frame of bounds or quantiles
+    forecast: Any  # points or variances, or a frame of bounds or quantiles
     training: Floats
     period: int
+    points: Floats  # the point forecasts
 
 
 class Scorer(NamedTuple):
@@ -66,6 +68,11 @@ def _mase(outcome: Outcome, period: int | None = None) -> float:
     return _mae(outcome) / max(changes.mean(), _EPS)
 
 
+def _qlike(outcome: Outcome) -> float:
+    return qlike(outcome.actual, np.ravel(outcome.forecast), outcome.points)
+
+
+VARIANCES: tuple[str, dict[str, Any]] = ("predict_var", {})
 _BY_NAME = {"mae": _mae, "mse": _mse, "rmse": _rmse, "mape": _mape, "smape": _smape, "mase": _mase}
 _IN_SCIKIT_LEARN = {
     "neg_mean_absolute_error": _mae,
@@ -122,6 +129,8 @@ def read_scorer(scoring: Any) -> Scorer:
         return Scorer(scoring, _BY_NAME[scoring])
     if isinstance(scoring, str) and scoring in _IN_SCIKIT_LEARN:
         return Scorer(scoring, functools.partial(_negated, _IN_SCIKIT_LEARN[scoring]), False)
+    if isinstance(scoring, QLIKE) or (isinstance(scoring, str) and scoring == "qlike"):
+        return Scorer(getattr(scoring, "name", "qlike"), _qlike, request=VARIANCES)
     if hasattr(scoring, "get_tag") and callable(scoring):
         kind = scoring.get_tag("scitype:y_pred", "pred", raise_error=False)
         given = {
@@ -140,7 +149,8 @@ def read_scorer(scoring: Any) -> Scorer:
         name = getattr(getattr(scoring, "func", scoring), "__name__", "loss")
         return Scorer(name, functools.partial(_on_arrays, scoring), not name.endswith("_score"))
     raise ValueError(
-        f"scoring must be one of {', '.join(map(repr, [*_BY_NAME, *_IN_SCIKIT_LEARN]))}, an "
+        f"scoring must be one of {', '.join(map(repr, [*_BY_NAME, *_IN_SCIKIT_LEARN]))}, "
+        "'qlike', an "
         "instance of sktime's metrics for points, intervals or quantiles that needs no "
         "benchmark, or a function of "
         f"(y_true, y_pred), but is {scoring!r}."

@@ -32,3 +32,8 @@ def impulse_response(numerator: Floats, denominator: Floats, steps: int, delay: 
     start = np.zeros(steps)
     start[delay : delay + len(numerator)] = numerator[: max(steps - delay, 0)]
     return divide(start, -denominator[1:])
+
+
+def largest_inverse_root(ar: Floats) -> float:
+    """Return the rate at which the slowest solution of an autoregression grows per step."""
+    return float(np.abs(np.roots(np.r_[1.0, -ar])).max(initial=0))

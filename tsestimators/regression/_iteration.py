@@ -15,6 +15,7 @@ from tsestimators.arima._sample import Sample, observations_needed, prepare
 from tsestimators.base._model import SeriesError
 from tsestimators.base._persistence import saved
 from tsestimators.numerics import Floats
+from tsestimators.numerics._lag_operators import largest_inverse_root
 from tsestimators.numerics._least_squares import regress
 from tsestimators.numerics._polynomials import is_stationary
 from tsestimators.numerics._regression import lagged_terms
@@ -106,8 +107,7 @@ class IterationMethod(RegressionMethod):
             ar = regress(rows)[0]
         if is_stationary(ar, 1 - _EDGE):
             return ar
-        largest = np.abs(np.roots(np.r_[1.0, -ar])).max()
-        return ar * min(_EDGE / largest, 1.0) ** np.arange(1, p + 1)
+        return ar * min(_EDGE / largest_inverse_root(ar), 1.0) ** np.arange(1, p + 1)
 
 
 @saved

@@ -130,38 +130,44 @@ def read_with_regressors(y: Any, X: Any) -> tuple[Single, Floats, tuple[str, ...
     return series, rows, column_names(regressors)
 
 
-def read_pair(x: Any, y: Any) -> tuple[Single, Single]:
+def read_pair(
+    x: Any, y: Any, names: tuple[str, str] = ("x", "y"), may_be_constant: bool = False
+) -> tuple[Single, Single]:
     """Return two series over the span that they share, matched by time if both have an index."""
-    first, second = _read(x, "x"), _read(y, "y")
+    first, second = _read(x, names[0]), _read(y, names[1])
     if first.layout.has_times and second.layout.has_times:
         second = _on_steps_of(first, second)
     elif len(first.values) != len(second.values):
         raise ValueError(
-            f"x has {len(first.values)} steps, but y has {len(second.values)}. Without an index "
-            "on both, they are matched by position, so pass the same number."
+            f"{names[0]} has {len(first.values)} steps, but {names[1]} has {len(second.values)}. "
+            "Without an index on both, they are matched by position, so pass the same number."
         )
     both = np.flatnonzero(~np.isnan(first.values + second.values))
     if len(both) < 3:
         raise ValueError(
-            f"x and y are observed together at {len(both)} time(s), and this needs at least 3. "
-            "Pass series whose times overlap; to_period() makes the starts and ends of months meet."
+            f"{' and '.join(names)} are observed together at {len(both)} time(s), and this needs "
+            "at least 3. Pass series whose times overlap; to_period() makes the starts and ends of "
+            "months meet."
         )
     own = slice(both[0], both[-1] + 1)
     first, second = (
-        one._replace(values=one.values[own], first_step=one.first_step + int(both[0])).usable()
+        one._replace(values=one.values[own], first_step=one.first_step + int(both[0]))
         for one in (first, second)
     )
-    return first, second
+    return (first, second) if may_be_constant else (first.usable(), second.usable())
 
 
 def _on_steps_of(first: Single, second: Single) -> Single:
     times = first.times()
-    others = conform(second.times(), times.dtype, "y")
+    others = conform(second.times(), times.dtype, second.name)
     places = others.drop_duplicates().get_indexer(times)
     shared = np.flatnonzero(places >= 0)
     # Trading calendars differ by a few holidays; other frequencies at every fifth step or more.
     strides = np.diff(shared) * np.diff(places[shared])
     if not others.is_unique or 8 * np.count_nonzero(strides > 1) > len(strides):
-        raise ValueError("x and y have different frequencies. Resample one to that of the other.")
+        raise ValueError(
+            f"{first.name} and {second.name} have different frequencies. Resample one to that of "
+            "the other."
+        )
     values = np.where(places >= 0, second.values[places], np.nan)
     return first._replace(name=second.name, values=values)

@@ -214,14 +214,12 @@ class VECM(LeastSquaresForecaster):
     def _over_time(self, table: Any) -> pd.DataFrame:
         """Return a table made from each model and its data, with a row per step."""
         fitted = self._results()
-        numbers = {id(model): i for i, model in enumerate(fitted.models)}
 
-        def timed(model: VectorModel) -> pd.DataFrame:
-            number = numbers[id(model)]
+        def timed(number: int) -> pd.DataFrame:
             y, X = fitted.data().series(number, slice(None))
-            return table(model, y, X).set_axis(self._times_of(number, len(y)))
+            return table(fitted.models[number], y, X).set_axis(self._times_of(number, len(y)))
 
-        return self._stacked(timed)
+        return self._stacked_by_number(timed)
 
     @property
     def equilibrium_errors_(self) -> pd.DataFrame:

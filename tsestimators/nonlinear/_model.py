@@ -1,0 +1,218 @@
+"""A fitted nonlinear model, whatever its equation."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass, replace
+from typing import Self
+
+import numpy as np
+
+from tsestimators.base._model import Draw, Filtered, FittedModel, Method, SeriesError, observed_span
+from tsestimators.base._persistence import saved
+from tsestimators.base._shocks import interval_shocks
+from tsestimators.nonlinear._equation import (
+    DIVERGED,
+    NO_PAST,
+    Equation,
+    Sample,
+    Stationarity,
+    judge,
+    usable_steps,
+)
+from tsestimators.nonlinear._rules import Rule
+from tsestimators.numerics import Floats, Integers
+from tsestimators.numerics._information import covariance_from
+
+EXACT = "A linear autoregression fits exactly, so it is used."
+_N_TRIALS, _TRIAL_STEPS, _FAR = 8, 1000, 1e100
+
+
+@dataclass(frozen=True, slots=True)
+class NonlinearMethod(Method):
+    """The base of the four methods."""
+
+    index_period: int
+
+    @property
+    def period(self) -> int:
+        return self.index_period
+
+    @property
+    def component_names(self) -> tuple[str, ...]:
+        return ("mean", "volatility")
+
+    @property
+    def n_regimes(self) -> int:
+        """The number of regimes with shocks of their own."""
+        return 1
+
+    def model_of(
+        self, y: Floats, sample: Sample, equation: Equation, theta: Floats, *,
+        converged: bool = True, held: tuple[str, ...] = (), fallback: str = "", n_searched: int = 0,
+    ) -> NonlinearModel:  # fmt: skip
+        """Return the model with its likelihood, in its state after y."""
+        means, deviations, _ = equation.steps(theta, sample.x)[:, sample.rows]
+        n, loglik, is_invertible = len(sample.rows), math.inf, True
+        if deviations.all():
+            squares = np.sum(((sample.response - means) / deviations) ** 2)
+            logs = np.log(deviations * sample.scale).sum()
+            loglik = -logs - (squares + n * math.log(2 * math.pi)) / 2
+        if equation.has_error_terms and not fallback:  # it must forget a change at the start
+            nudged = sample.x.copy()
+            nudged[sample.rows[0]] += 1e-6
+            change = equation.steps(theta, nudged)[0, sample.rows[-1]] - means[-1]
+            is_invertible = bool(abs(change) < 1e-6)
+        model = NonlinearModel(
+            self, float(loglik), n, len(theta) + n_searched, converged, equation, theta, held,
+            fallback, is_invertible, NO_PAST, 0, 0,
+        )  # fmt: skip
+        return model.refilter(y, None)[1]
+
+
+@saved
+@dataclass(frozen=True, slots=True, eq=False)
+class NonlinearModel(FittedModel):
+    """The state is that after the last observation, so paths run through any later gap."""
+
+    method: NonlinearMethod
+    equation: Equation
+    theta: Floats
+    held: tuple[str, ...]
+    fallback: str
+    is_invertible: bool
+    past: Floats  # standardised values and errors
+    run: int  # how many of the last values were observed
+    n_unseen: int
+
+    @property
+    def _rule(self) -> Rule:
+        return self.equation.rule(self.theta)
+
+    @property
+    def parameter_names(self) -> tuple[str, ...]:
+        return self.equation.names
+
+    @property
+    def parameters(self) -> Floats:
+        shift, matrix = self.equation.units()
+        return shift + matrix @ self.theta
+
+    @property
+    def n_dynamic(self) -> int:
+        """Each lag counts once, in however many regimes it stands."""
+        terms = {name.rpartition(".")[2] for name in self.parameter_names}
+        return sum(term.startswith(("ar", "ma")) for term in terms)
+
+    @property
+    def fallbacks(self) -> tuple[str, ...]:
+        return (self.fallback,) * bool(self.fallback)
+
+    @property
+    def doubts(self) -> tuple[str, ...]:
+        if not self.is_invertible:
+            return ("It is not invertible, so its errors are unreliable. Use fewer error terms.",)
+        # Many useful models are unstable only far from the data, which deserves no warning.
+        draws = np.random.default_rng(0).standard_normal((_TRIAL_STEPS, _N_TRIALS))
+        if self.fallback or not (np.abs(self._rule.paths(self.past, draws)) > DIVERGED).any():
+            return ()
+        return ("Its paths diverge in the long run. Try differences, or fewer terms.",)
+
+    def stationarity(self) -> Stationarity:
+        """Return the equation's own verdict, or else whether paths from far out come back."""
+        if verdict := self.equation.stationarity(self.theta):
+            return verdict
+        rng, rule, ends = np.random.default_rng(0), self._rule, np.empty(_N_TRIALS)
+        for trial in range(_N_TRIALS):
+            past = np.zeros((2, rule.width))
+            start = (-1) ** trial + trial // 2 * rng.standard_normal(rule.width)
+            past[0] = _FAR * start / np.abs(start).max()
+            path = rule.paths(past, rng.standard_normal((_TRIAL_STEPS, 1)))
+            ends[trial] = np.abs(path[-max(20, rule.width) :]).max()
+        growth = np.nan_to_num(ends, nan=1e300).max() / _FAR
+        return judge("growth per step of paths that start far out", growth ** (1 / _TRIAL_STEPS))
+
+    def on_boundary(self) -> list[str]:
+        return list(self.held)
+
+    def covariance(self, y: Floats, X: Floats | None) -> Floats:
+        """Return the inverse of the expected Gaussian information."""
+        equation, theta, matrix = self.equation, self.theta, self.equation.units()[1]
+        x, rows = (y - equation.centre) / equation.scale, usable_steps(y, equation.reach)
+        deviations = equation.steps(theta, x)[1, rows]
+        if not deviations.all() or self.fallback:
+            return np.full((len(matrix),) * 2, np.nan)
+        free = [i for i, name in enumerate(equation.names[: len(theta)]) if name not in self.held]
+        slopes = []
+        for i in free:
+            move = np.zeros(len(theta))
+            move[i] = 1e-6 * (theta[i] if equation.names[i].startswith("sigma2") else 1)
+            change = (equation.steps(theta + move, x) - equation.steps(theta - move, x))[:2, rows]
+            slopes.append((change * [[1], [math.sqrt(2)]] / deviations).ravel() / (2 * move[i]))
+        return covariance_from(np.array(slopes) @ np.transpose(slopes), matrix[:, free])
+
+    def filter(self, y: Floats, X: Floats | None) -> tuple[Filtered, Self]:
+        equation, rule, gap = self.equation, self._rule, self.n_unseen
+        x = np.append(np.full(gap, np.nan), (y - equation.centre) / equation.scale)
+        steps, rows = rule.filter(x, self.past, equation.reach, self.run)
+        limit = DIVERGED * np.nanmax(np.abs(np.r_[1, x, self.past[0]]))
+        if equation.has_error_terms and (is_wild := np.abs(steps[0, gap:]) > limit).any():
+            raise SeriesError(
+                "The errors diverge, as the model is not invertible at these values. Use fewer "
+                "error terms, or check the data before this.", int(is_wild.argmax()),
+            )  # fmt: skip
+        means, deviations = (
+            equation.centre + equation.scale * steps[0, gap:],
+            equation.scale * steps[1, gap:],
+        )
+        parts = [means, deviations, steps[2, gap:] + (self.method.n_regimes > 1)]
+        filtered = Filtered(
+            means, deviations**2, np.array(parts[: len(self.method.component_names)])
+        )
+        stop = observed_span(x)[1]
+        gaps = np.flatnonzero(np.isnan(x[:stop]))
+        run = stop - 1 - int(gaps[-1]) if len(gaps) else self.run + stop
+        past = rows[:, stop : stop + rule.width].copy()
+        return filtered, replace(self, past=past, run=run, n_unseen=len(x) - stop)
+
+    def refilter(self, y: Floats, X: Floats | None) -> tuple[Filtered, Self]:
+        return replace(self, past=NO_PAST, run=0, n_unseen=0).filter(y, X)
+
+    def regimes(self, y: Floats, X: Floats | None) -> tuple[Integers, int] | None:
+        if self.method.n_regimes == 1 or self.fallback:
+            return None
+        places = self.refilter(y, X)[0].components[2]
+        return np.nan_to_num(places).astype(np.int64) - 1, self.method.n_regimes
+
+    def simulate(self, steps: int, X: Floats | None, draw: Draw) -> Floats:
+        paths = self._rule.paths(self.past, draw(self.n_unseen + steps))[self.n_unseen :]
+        with np.errstate(over="ignore"):
+            paths *= self.equation.scale
+        return np.add(paths, self.equation.centre, out=paths)
+
+    def skeleton(self, steps: int, start: Floats | None = None) -> Floats:
+        """Return the path without shocks, from the state or after given values."""
+        model = self
+        if start is not None:
+            past = np.zeros((2, self._rule.width))
+            known = (start[-past.shape[1] :] - self.equation.centre) / self.equation.scale
+            past[0, -len(known) :] = known
+            model = replace(self, past=past, n_unseen=0)
+        return model.simulate(steps, None, lambda rows: np.zeros((rows, 1)))[:, 0]
+
+    def forecast(self, steps: int, X: Floats | None) -> Floats:
+        if steps + self.n_unseen <= self.equation.linear_steps or (
+            self.loglik == math.inf and self.fallback
+        ):
+            return self.skeleton(steps)
+        with np.errstate(over="ignore", invalid="ignore"):
+            return self.simulate(steps, X, interval_shocks).mean(axis=1)
+
+    def forecast_variance(self, steps: int, X: Floats | None) -> Floats | None:
+        if steps + self.n_unseen > 1:
+            return None
+        return (
+            self.filter(np.full(1, np.nan), None)[0].variances
+            if self.run >= self.equation.reach
+            else None
+        )
