@@ -13,6 +13,7 @@ from scipy.optimize import least_squares
 import tsestimators as ts
 from tsestimators.base import Forecaster, JointForecaster, Transformer
 from tsestimators.datasets import load_seatbelts, load_us_macro
+from tsestimators.nonlinear._base import NonlinearForecaster
 
 ROOT = Path(__file__).parent.parent
 PUBLIC = [getattr(ts, name) for name in ts.__all__]
@@ -91,6 +92,22 @@ def looks_ahead(transformer):
 
 def is_joint(estimator):
     return isinstance(estimator, JointForecaster)
+
+
+def models_variance(estimator):
+    return type(estimator).__name__.endswith("GARCH")
+
+
+def is_nonlinear(estimator):
+    return isinstance(estimator, NonlinearForecaster)
+
+
+def suited(estimator, y):
+    """Return y, but for a model of the variance its changes about the same level.
+
+    On a trend, such a model has so fat tails that no simulation can measure its variance.
+    """
+    return y.diff().fillna(0) + y.mean() if models_variance(estimator) else y
 
 
 def has_lags(estimator):

@@ -9,7 +9,15 @@ from numpy.testing import assert_allclose, assert_array_equal
 from scipy import stats
 from sktime.datatypes import check_is_mtype
 from statsmodels.stats.diagnostic import acorr_ljungbox
-from support import is_joint, monthly, outlook, with_regressors
+from support import (
+    is_joint,
+    is_nonlinear,
+    models_variance,
+    monthly,
+    outlook,
+    suited,
+    with_regressors,
+)
 
 import tsestimators as ts
 
@@ -34,7 +42,7 @@ def paths_of(model, n_paths=40_000, **arguments):
 
 @pytest.mark.parametrize("trailing_gap", [0, 3])
 def test_paths_have_the_forecast_mean_variance_and_quantiles(forecaster, trailing_gap):
-    y = 1000 * monthly()
+    y = 1000 * suited(forecaster, monthly())
     forecaster.fit(y.mask(np.arange(96) >= 96 - trailing_gap))
     paths, (mean, lower, upper) = paths_of(forecaster), outlook(forecaster, FH).T
     deviations = np.sqrt(forecaster.predict_var(FH).iloc[:, 0])
@@ -45,7 +53,7 @@ def test_paths_have_the_forecast_mean_variance_and_quantiles(forecaster, trailin
 
 def test_paths_with_regressors(regression_forecaster):
     y, X = with_regressors(130)
-    model = regression_forecaster.fit(y[:100], X)
+    model = regression_forecaster.fit(suited(regression_forecaster, y)[:100], X)
     paths, deviations = paths_of(model, X=X), np.sqrt(model.predict_var(FH, X).iloc[:, 0])
     assert_allclose(off_centre(model, paths, model.predict(FH, X)) / deviations, 0, atol=0.03)
     assert_allclose(paths.std(axis=0), deviations, rtol=0.03)
@@ -53,18 +61,20 @@ def test_paths_with_regressors(regression_forecaster):
 
 def test_intervals_quantiles_and_distribution_agree(forecaster):
     fh = [-2, 1, 5, 13]
-    forecaster.fit(monthly())
+    forecaster.fit(suited(forecaster, monthly()))
     intervals = forecaster.predict_interval(fh, coverage=[0.5, 0.95]).to_numpy()
     quantiles = forecaster.predict_quantiles(fh, alpha=[0.025, 0.25, 0.75, 0.975]).to_numpy()
     assert_allclose(intervals[:, [2, 0, 1, 3]], quantiles)
     assert (np.diff(quantiles) > 0).all()
     deviations = np.sqrt(forecaster.predict_var(fh).iloc[:, 0])
-    assert_allclose(
-        quantiles[:, 3] - quantiles[:, 0], 2 * stats.norm.ppf(0.975) * deviations, rtol=0.03
-    )
+    # Beyond one step these are not normal, and their quantiles are checked against paths above.
+    normal = slice(2 if is_nonlinear(forecaster) or models_variance(forecaster) else None)
+    widths = (quantiles[:, 3] - quantiles[:, 0]) / (2 * stats.norm.ppf(0.975))
+    assert_allclose(widths[normal], deviations[normal], rtol=0.03)
     distribution = forecaster.predict_proba(fh)
     found = distribution.quantile([0.025, 0.25, 0.75, 0.975]).to_numpy(dtype=float)
     assert_allclose(found, quantiles)
+    assert_allclose(distribution.var().iloc[:, 0], deviations**2)
     assert distribution.index.equals(forecaster.predict(fh).index)
 
 
@@ -127,6 +137,10 @@ def test_the_summary_tests_residuals_with_the_right_degrees_of_freedom(forecaste
     n_dynamic -= isinstance(forecaster, ts.StructuralModel)  # only the variances' ratios count
     if is_joint(forecaster):
         n_dynamic = forecaster.stderr_.filter(regex=r"\.(lag|ma|ec)\d").count()
+    if models_variance(forecaster) or is_nonlinear(forecaster):  # the lags of the mean
+        n_dynamic = len(
+            {name[-3:] for name in forecaster.params_.filter(regex=r"(^|\.)ar\d").index}
+        )
     if isinstance(forecaster, ts.AutoForecaster):
         n_dynamic = round(
             sum(not re.search("mean|drift|sigma2", n) for n in forecaster.params_.index) / 3

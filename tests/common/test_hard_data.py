@@ -8,7 +8,7 @@ import pandas as pd
 import pytest
 from numpy.testing import assert_allclose
 from sklearn.exceptions import ConvergenceWarning
-from support import is_automatic, is_joint, is_multiplicative, monthly, outlook
+from support import is_automatic, is_joint, is_multiplicative, models_variance, monthly, outlook
 
 from tsestimators.base import _fitted
 
@@ -46,8 +46,8 @@ def test_non_convergence_is_reported(forecaster, monkeypatch):
 def test_a_constant_is_continued(forecaster, value):
     if value <= 0 and is_multiplicative(forecaster):
         return
-    if is_joint(forecaster):  # it would make a system singular
-        with pytest.raises(ValueError, match="'y0' is constant"):
+    if is_joint(forecaster) or models_variance(forecaster):  # it is singular, or has no variance
+        with pytest.raises(ValueError, match=r"('y0'|The series) is constant"):
             forecaster.fit(np.full(40, value))
         return
     forecaster.fit(np.full(40, value))
@@ -64,8 +64,10 @@ def test_an_exact_line_and_cycle_are_continued(forecaster):
         return  # a path that decays to its mean is no likely draw from a stationary process
     if getattr(forecaster, "theta", None) == 2:
         return  # by definition it continues half of a slope
-    if is_joint(forecaster):
-        with pytest.raises(ValueError, match=r"'sales' is (constant|collinear with 'intercept')"):
+    if is_joint(forecaster) or models_variance(forecaster):
+        with pytest.raises(
+            ValueError, match=r"('sales'|The series) is (constant|collinear with 'intercept')"
+        ):
             forecaster.fit(y[2:])
         return
     assert_allclose(forecaster.fit(y[:48]).predict(range(1, 13)), y[48:], rtol=1e-3)

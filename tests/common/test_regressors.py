@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 import pytest
 from numpy.testing import assert_allclose, assert_array_equal
-from support import effect_of, has_lags, is_joint, outlook, with_regressors
+from support import effect_of, has_lags, is_joint, models_variance, outlook, with_regressors
 
 import tsestimators as ts
 
@@ -112,6 +112,7 @@ def test_a_column_cannot_take_a_name_that_the_results_use(regression_forecaster)
     is_transfer = isinstance(regression_forecaster, ts.TransferFunction | ts.AutoTransferFunction)
     name, use = ("noise", "component") if is_transfer else ("sigma2", "parameter")
     name = "intercept" if is_joint(regression_forecaster) else name
+    name = "omega" if models_variance(regression_forecaster) else name
     name += "_level" * isinstance(regression_forecaster, ts.StructuralModel)
     with pytest.raises(ValueError, match=f"'{name}', which names a {use}"):
         regression_forecaster.fit(y, X.assign(**{name: X["ads"] ** 2}))

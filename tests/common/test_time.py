@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 import pytest
 from numpy.testing import assert_allclose, assert_array_equal
-from support import is_joint, is_multiplicative, monthly, outlook
+from support import is_joint, is_multiplicative, is_nonlinear, models_variance, monthly, outlook
 
 import tsestimators as ts
 
@@ -57,7 +57,11 @@ def test_differencing_leaves_nan_and_nothing_else_does(forecaster):
         lost = 0 if forecaster.order[1] else forecaster.order[0]
     if isinstance(forecaster, ts.StructuralModel):  # a step for each element of the first state
         lost = (forecaster.trend != "level") + (forecaster.sp or 1)
-    if is_joint(forecaster):  # an exact start needs no rows, and a conditional one its lags
+    if models_variance(forecaster):
+        lost = forecaster.arma_order[0]
+    elif is_nonlinear(forecaster):  # the longest lag or delay
+        lost = settings.get("bilinear_order", [1])[0]
+    elif is_joint(forecaster):  # an exact start needs no rows, and a conditional one its lags
         lost = 0 if isinstance(forecaster, ts.VARMA) else len(forecaster.fit(monthly()).ar_)
     if settings.get("method") == "css":
         lost += len(forecaster.fit(monthly()).ar_roots_)

@@ -25,6 +25,11 @@ def test_scale(forecaster, scale):
 def test_shift(forecaster):
     if is_multiplicative(forecaster) or getattr(forecaster, "box_cox", False):
         return
+    if isinstance(forecaster, ts.Bilinear):  # its products take y itself, so MA terms must follow
+        forecaster.set_params(order=(1, 1))
+        base, shifted = forecaster.clone().fit(monthly()), forecaster.fit(monthly() + 1e3)
+        assert_allclose(outlook(shifted) - 1e3, outlook(base), rtol=1e-5)
+        return
     # These choose a multiplicative form where they can, which negative data rule out.
     if isinstance(forecaster, ts.Theta | ts.AutoETS | ts.AutoForecaster):
         base, shifted = forecaster.clone().fit(-monthly()), forecaster.fit(-monthly() - 1e9)

@@ -26,6 +26,7 @@ from tsestimators.numerics._information import covariance_from
 
 EXACT = "A linear autoregression fits exactly, so it is used."
 _N_TRIALS, _TRIAL_STEPS, _FAR = 8, 1000, 1e100
+_NO_SPAN = (math.inf, -math.inf)
 
 
 @dataclass(frozen=True, slots=True)
@@ -65,8 +66,9 @@ class NonlinearMethod(Method):
             is_invertible = bool(abs(change) < 1e-6)
         model = NonlinearModel(
             self, float(loglik), n, len(theta) + n_searched, converged, equation, theta, held,
-            fallback, is_invertible, NO_PAST, 0, 0,
+            fallback, is_invertible, False, NO_PAST, 0, 0, _NO_SPAN,
         )  # fmt: skip
+        model = replace(model, is_confined=not (fallback or model.stationarity().is_stationary))
         return model.refilter(y, None)[1]
 
 
@@ -81,9 +83,11 @@ class NonlinearModel(FittedModel):
     held: tuple[str, ...]
     fallback: str
     is_invertible: bool
+    is_confined: bool  # whether paths are kept near the data, as the equation is not stationary
     past: Floats  # standardised values and errors
     run: int  # how many of the last values were observed
     n_unseen: int
+    span: tuple[float, float]  # of the standardised values seen
 
     @property
     def _rule(self) -> Rule:
@@ -113,10 +117,21 @@ class NonlinearModel(FittedModel):
         if not self.is_invertible:
             return ("It is not invertible, so its errors are unreliable. Use fewer error terms.",)
         # Many useful models are unstable only far from the data, which deserves no warning.
-        draws = np.random.default_rng(0).standard_normal((_TRIAL_STEPS, _N_TRIALS))
-        if self.fallback or not (np.abs(self._rule.paths(self.past, draws)) > DIVERGED).any():
+        if not self.is_confined:
             return ()
-        return ("Its paths diverge in the long run. Try differences, or fewer terms.",)
+        draws = np.random.default_rng(0).standard_normal((100, 200))
+        if not np.isin(self._rule.paths(self.past, draws, *self._limits), self._limits).any():
+            return ()
+        return (
+            "It is not stationary, and its paths are stopped at twice the data's range beyond the "
+            "data. Try differences, or fewer terms.",
+        )
+
+    @property
+    def _limits(self) -> tuple[float, float]:
+        low, high = self.span
+        room = 2 * (high - low) if self.is_confined else math.inf
+        return low - room, high + room
 
     def stationarity(self) -> Stationarity:
         """Return the equation's own verdict, or else whether paths from far out come back."""
@@ -173,10 +188,14 @@ class NonlinearModel(FittedModel):
         gaps = np.flatnonzero(np.isnan(x[:stop]))
         run = stop - 1 - int(gaps[-1]) if len(gaps) else self.run + stop
         past = rows[:, stop : stop + rule.width].copy()
-        return filtered, replace(self, past=past, run=run, n_unseen=len(x) - stop)
+        low, high = (
+            float(pick.reduce(x, initial=edge))
+            for pick, edge in zip((np.fmin, np.fmax), self.span, strict=True)
+        )
+        return filtered, replace(self, past=past, run=run, n_unseen=len(x) - stop, span=(low, high))
 
     def refilter(self, y: Floats, X: Floats | None) -> tuple[Filtered, Self]:
-        return replace(self, past=NO_PAST, run=0, n_unseen=0).filter(y, X)
+        return replace(self, past=NO_PAST, run=0, n_unseen=0, span=_NO_SPAN).filter(y, X)
 
     def regimes(self, y: Floats, X: Floats | None) -> tuple[Integers, int] | None:
         if self.method.n_regimes == 1 or self.fallback:
@@ -185,28 +204,30 @@ class NonlinearModel(FittedModel):
         return np.nan_to_num(places).astype(np.int64) - 1, self.method.n_regimes
 
     def simulate(self, steps: int, X: Floats | None, draw: Draw) -> Floats:
-        paths = self._rule.paths(self.past, draw(self.n_unseen + steps))[self.n_unseen :]
+        paths = self._rule.paths(self.past, draw(self.n_unseen + steps), *self._limits)
+        paths = paths[self.n_unseen :]
         with np.errstate(over="ignore"):
             paths *= self.equation.scale
         return np.add(paths, self.equation.centre, out=paths)
 
     def skeleton(self, steps: int, start: Floats | None = None) -> Floats:
         """Return the path without shocks, from the state or after given values."""
-        model = self
+        model = replace(self, is_confined=False)
         if start is not None:
             past = np.zeros((2, self._rule.width))
             known = (start[-past.shape[1] :] - self.equation.centre) / self.equation.scale
             past[0, -len(known) :] = known
-            model = replace(self, past=past, n_unseen=0)
+            model = replace(model, past=past, n_unseen=0)
         return model.simulate(steps, None, lambda rows: np.zeros((rows, 1)))[:, 0]
 
     def forecast(self, steps: int, X: Floats | None) -> Floats:
-        if steps + self.n_unseen <= self.equation.linear_steps or (
-            self.loglik == math.inf and self.fallback
-        ):
-            return self.skeleton(steps)
-        with np.errstate(over="ignore", invalid="ignore"):
-            return self.simulate(steps, X, interval_shocks).mean(axis=1)
+        means = self.simulate(steps, X, lambda rows: np.zeros((rows, 1)))[:, 0]
+        exact = self.equation.linear_steps - self.n_unseen
+        if steps > exact and not self.fallback:
+            later = slice(max(int(exact), 0), None)
+            with np.errstate(over="ignore", invalid="ignore"):
+                means[later] = self.simulate(steps, X, interval_shocks)[later].mean(axis=1)
+        return means
 
     def forecast_variance(self, steps: int, X: Floats | None) -> Floats | None:
         if steps + self.n_unseen > 1:

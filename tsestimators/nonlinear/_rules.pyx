@@ -3,7 +3,7 @@
 
 import numpy as np
 
-from libc.math cimport M_SQRT1_2, NAN, erfc, exp, fabs, isnan, sqrt
+from libc.math cimport INFINITY, M_SQRT1_2, NAN, erfc, exp, fabs, isnan, sqrt
 
 cdef enum:
     LOGISTIC, NORMAL, EXPONENTIAL
@@ -75,7 +75,7 @@ cdef class Rule:
                 run = 0 if isnan(values[t]) else run + 1
         return result, extended
 
-    def paths(self, past, draws):
+    def paths(self, past, draws, double lowest=-INFINITY, double highest=INFINITY):
         """Return values by (step, path), from draws by (step, path) or (step, regime, path)."""
         cdef const double[:, :, :] z = draws[:, None] if draws.ndim == 2 else draws
         cdef Py_ssize_t t, path, n = z.shape[0]
@@ -92,7 +92,8 @@ cdef class Rule:
                 for t in range(n):
                     step = self.step(y + t, e + t)
                     e[t] = step.deviation * z[t, <Py_ssize_t> step.place if by_regime else 0, path]
-                    out[t, path] = y[t] = step.mean + e[t]
+                    y[t] = step.mean + e[t]
+                    out[t, path] = y[t] = lowest if y[t] < lowest else min(y[t], highest)
         return result
 
 

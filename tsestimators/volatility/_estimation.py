@@ -140,10 +140,14 @@ class Sample:
             table[at.offsets] = -_INF, _INF, 0.1, 1
             table[at.alpha] = table[at.gamma] = -_INF, _INF, 2, 0.2
             table[at.alpha.start, 0], table[at.beta] = 0, (-7, 7, 0.04, 0.5)
+            table[at.beta][:1, 0] = 0
         else:
             table[at.offsets] = -_INF, _INF, 2, 0.5
             table[at.alpha] = table[at.gamma] = 0, 1, 0.5, 0.3
-            table[at.offsets.start, 0], table[at.beta] = 1e-10, (0, 14, 0.03, 0.7)
+            table[at.offsets.start, 0], table[at.beta] = (
+                1e-10,
+                (0, math.log1p(self.count) - 1e-9, 0.03, 0.7),
+            )
         table[at.shape] = -0.995, 0.995, 0.5, 0.2
         if spec.dist != "normal":
             table[at.shape.start] = *_SHAPES[spec.dist][:2], 1, 0.1
@@ -167,7 +171,7 @@ class Sample:
             x[at.beta][1:2] = -0.5 * lag
         else:
             x[at.offsets.start], x[at.alpha.start + news] = 1 - share, share
-            x[memory][: min(spec.q, 1)] = -math.log(1 - beta)
+            x[memory][: min(spec.q, 1)] = -math.log1p(-beta / (1 + 1 / self.count))
             if news < spec.o:
                 x[at.alpha.start + news], x[at.gamma.start + news] = share / 4, share * 0.9
         x[at.shape][:1] = _SHAPES.get(spec.dist, (0,))[-1]

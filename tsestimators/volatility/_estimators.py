@@ -172,8 +172,8 @@ class EGARCH(_Asymmetric):
                   + beta1 ln h[t - 1] + ...
 
     As in arch, each lag has its own gamma, and |z| is centred as if it were normal. A negative
-    gamma is the leverage effect. The betas are stationary, and the alphas sum to at least 0, since
-    the recursion would otherwise amplify its own errors.
+    gamma is the leverage effect. The betas are stationary with a first autocorrelation from 0
+    on, and the alphas sum to at least 0. Otherwise the recursion would amplify its own errors.
 
     Forecasts are expectations of h, not of its logarithm. Under "t" and "skewt" those are infinite
     beyond one step, so there the outer 0.01% of each tail count as lying at its edge.

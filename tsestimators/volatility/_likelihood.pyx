@@ -107,7 +107,8 @@ cdef class Search(Objective):
 
     The betas take their parts of 1 first, and the weights of good and bad news then take shares of
     what is left. So the persistence is at most 1, and the variance is a regression on a moving
-    average of the squares, whose coefficients hardly depend on how slowly that average moves.
+    average of the squares, whose coefficients hardly depend on how slowly that average moves. A
+    slack of 1 / n keeps all variables finite where the betas sum to 1.
     """
 
     cdef Layout at
@@ -157,7 +158,7 @@ cdef class Search(Objective):
     cdef void expand(self, const double* x, double* theta) noexcept nogil:
         cdef Layout* at = &self.at
         cdef Py_ssize_t i
-        cdef double rest = 1, good
+        cdef double rest = 1, good, slack = 1. / self.shocks.count
         memcpy(theta, x, at.size * sizeof(double))
         for i in range(at.n_ar):
             step_up(theta + at.ar, i, x[at.ar + i])
@@ -170,10 +171,10 @@ cdef class Search(Objective):
                 step_up(theta + at.beta, i, tanh(x[at.beta + i]))
                 rest *= 1 - tanh(x[at.beta + i])
             else:
-                theta[at.beta + i] = rest * (1 - exp(-x[at.beta + i]))
+                theta[at.beta + i] = rest * (1 + slack) * (1 - exp(-x[at.beta + i]))
                 rest -= theta[at.beta + i]
         for i in range(at.n_offsets):
-            theta[at.offsets + i] *= rest
+            theta[at.offsets + i] *= rest + slack
         for i in range(at.p - 1, -1, -1):
             if at.is_log:  # the first variable is the sum of the alphas
                 theta[at.alpha] -= x[at.alpha + i] if i else 0
