@@ -26,7 +26,7 @@ def with_gaps(y):
 
 @pytest.mark.parametrize("has_gaps", [False, True])
 def test_likelihood_and_forecasts_equal_statsmodels_at_our_estimates(has_gaps):
-    y = PAIR.simulate(150, random_state=0).to_numpy() + [5, -2]
+    y = PAIR.simulate(150, random_state=0).add([5, -2]).to_numpy()
     y = with_gaps(y) if has_gaps else y
     own = ts.VARMA((2, 1)).fit(y)
     table, means = own.coefficients_.to_numpy(), own.coefficients_.iloc[0].to_numpy()
