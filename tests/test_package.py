@@ -132,6 +132,23 @@ def test_the_examples_of_cointegration(tmp_path, monkeypatch):
     assert found["levels"] > 0.7 > 0.1 > found.drop("levels").max()
 
 
+def test_the_value_at_risk_example(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    table = runpy.run_path(str(ROOT / "examples" / "value_at_risk.py"))["table"]
+    assert (
+        table.loc["rolling, 20 days", "p coverage"]
+        < 0.05
+        < table.loc["GARCH, skewed t", "p coverage"]
+    )
+
+
+def test_the_lynx_example(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    errors = runpy.run_path(str(ROOT / "examples" / "lynx.py"))["errors"]
+    assert errors["threshold"] < errors["linear"]
+    assert (tmp_path / "lynx.png").stat().st_size > 10_000
+
+
 def test_the_three_grid_searches_agree(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     searches = runpy.run_path(str(ROOT / "examples" / "grid_search.py"))["searches"].values()

@@ -150,10 +150,13 @@ def test_critical_values_against_the_printed_ones():
 def test_residual_based_tests_against_statsmodels_and_arch(trend):
     y = GROWTH.cumsum()
     own = dg.engle_granger(y, 2, trend=trend)
-    statistic, pvalue, critical = coint(y["gdp"], y.iloc[:, 1:], trend, maxlag=2, autolag=None)
+    statistic, _, critical = coint(y["gdp"], y.iloc[:, 1:], trend, maxlag=2, autolag=None)
     assert own.statistic == pytest.approx(statistic, 1e-7)
-    assert own.pvalue == pytest.approx(pvalue, abs=0.015)
     assert_allclose(list(own.critical_values.values()), critical, atol=0.04)
+    # The peers' p-values are asymptotic and ours are not, so they must meet on a long sample.
+    walks = np.random.default_rng(0).standard_normal((3000, 3)).cumsum(axis=0)
+    pvalue = coint(walks[:, 0], walks[:, 1:], trend, maxlag=2, autolag=None)[1]
+    assert dg.engle_granger(walks, 2, trend=trend).pvalue == pytest.approx(pvalue, abs=0.015)
     for form, name in (("t", "Zt"), ("coefficient", "Za")):
         own = dg.phillips_ouliaris(y, 4, trend=trend, statistic=form)
         peer = arch.phillips_ouliaris(y["gdp"], y.iloc[:, 1:], trend, test_type=name, bandwidth=4)

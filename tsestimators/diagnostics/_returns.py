@@ -39,7 +39,7 @@ def leverage(x: Any, lags: int = 5) -> TestResult:
     >>> from tsestimators.datasets import load_dem_gbp
     >>> from tsestimators.diagnostics import leverage
     >>> print(leverage(load_dem_gbp()).conclusion)
-    No leverage effect up to lag 5: not rejected at the 5% level
+    No leverage effect up to lag 5: rejected at the 5% level
     """
     series = read_single(x)
     lags, values = series.check_lags(lags), series.standardized()

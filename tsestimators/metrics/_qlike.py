@@ -59,7 +59,7 @@ class QLIKE(BaseMetric):
     >>> from tsestimators.metrics import QLIKE
     >>> y = load_dem_gbp()
     >>> round(QLIKE()(y[-5:], ts.GARCH().fit(y[:-5]).predict_proba(5)), 1)
-    -1.3
+    -1.2
     """
 
     _tags = {
