@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 import pytest
 from arch.unitroot import cointegration as arch
+from arch.unitroot._phillips_ouliaris import phillips_ouliaris_pval
 from numpy.testing import assert_allclose
 from scipy.optimize import least_squares
 from sklearn.datasets import load_iris
@@ -150,18 +151,29 @@ def test_critical_values_against_the_printed_ones():
 def test_residual_based_tests_against_statsmodels_and_arch(trend):
     y = GROWTH.cumsum()
     own = dg.engle_granger(y, 2, trend=trend)
-    statistic, _, critical = coint(y["gdp"], y.iloc[:, 1:], trend, maxlag=2, autolag=None)
+    statistic, pvalue, critical = coint(y["gdp"], y.iloc[:, 1:], trend, maxlag=2, autolag=None)
     assert own.statistic == pytest.approx(statistic, 1e-7)
+    assert own.pvalue == pytest.approx(pvalue, abs=0.015)
     assert_allclose(list(own.critical_values.values()), critical, atol=0.04)
-    # The peers' p-values are asymptotic and ours are not, so they must meet on a long sample.
-    walks = np.random.default_rng(0).standard_normal((3000, 3)).cumsum(axis=0)
-    pvalue = coint(walks[:, 0], walks[:, 1:], trend, maxlag=2, autolag=None)[1]
-    assert dg.engle_granger(walks, 2, trend=trend).pvalue == pytest.approx(pvalue, abs=0.015)
     for form, name in (("t", "Zt"), ("coefficient", "Za")):
         own = dg.phillips_ouliaris(y, 4, trend=trend, statistic=form)
         peer = arch.phillips_ouliaris(y["gdp"], y.iloc[:, 1:], trend, test_type=name, bandwidth=4)
         assert own.statistic == pytest.approx(peer.stat, 0.01)  # it has other divisors
-        assert own.pvalue == pytest.approx(peer.pvalue, abs=0.015)
+        assert_allclose(list(own.critical_values.values()), peer.critical_values[::-1], 0.015)
+        if form == "t":
+            pvalue = phillips_ouliaris_pval(own.statistic, name, trend, 3)
+            assert own.pvalue == pytest.approx(pvalue, abs=0.015)
+
+
+def test_a_p_value_of_z_alpha_against_a_direct_simulation():
+    # With a trend, those of arch are up to 0.09 too small in mid-range.
+    y, rng = GROWTH.cumsum(), np.random.default_rng(0)
+    walks = rng.standard_normal((8000, len(y), 5)).cumsum(axis=1)
+    walks[..., :2] = np.arange(len(y))[:, None] ** [0, 1]
+    u = np.linalg.qr(walks)[0][..., -1]
+    draws = (len(y) - 1) * np.sum(u[:, :-1] * np.diff(u), axis=1) / np.sum(u[:, :-1] ** 2, axis=1)
+    own = dg.phillips_ouliaris(y, 4, trend="ct", statistic="coefficient")
+    assert own.pvalue == pytest.approx(np.mean(draws < own.statistic), abs=0.015)
 
 
 def test_a_known_vector_is_a_unit_root_test():

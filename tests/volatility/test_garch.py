@@ -153,7 +153,7 @@ def test_persistence_half_life_and_news_impact():
     assert model.persistence_ == pytest.approx(alpha + gamma / 2 + beta)
     assert model.long_run_variance_ == pytest.approx(omega / (1 - model.persistence_))
     assert model.persistence_**model.half_life_ == pytest.approx(0.5)
-    base = omega + beta * model.long_run_variance_
+    base = omega + beta * np.mean(model.residuals_**2)
     assert_allclose(model.news_impact([-2, 0, 2]), base + 4 * np.array([alpha + gamma, 0, alpha]))
     assert_allclose(model.plot_news_impact().lines[0].get_ydata(), model.news_impact())
     assert_allclose(model.plot_volatility().lines[0].get_ydata(), DEM)

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
-from tsestimators._arguments import check_flag, check_numbers, check_probability
+from tsestimators._arguments import check_flag, check_number, check_numbers, check_probability
 from tsestimators.base import Forecaster
 from tsestimators.base._prediction import evaluate, simulations
 from tsestimators.base._simulation import Simulation
@@ -116,15 +116,18 @@ class VolatilityForecaster(Forecaster):
         """Return the mean of the losses beyond `value_at_risk`, which has the same arguments."""
         return self._loss(1, fh, X, alpha, cumulative, options)
 
-    def news_impact(self, shocks: Any = None, *, series: Any = None) -> pd.Series:
+    def news_impact(
+        self, shocks: Any = None, *, variance: float | None = None, series: Any = None
+    ) -> pd.Series:
         """Return the next variance as a function of the last shock (Engle and Ng, 1993).
-
-        All variances before it are at the long-run level, or at the starting one if there is none.
 
         Parameters
         ----------
         shocks : list of float, optional
             In the units of y; by default a grid over four standard deviations to each side.
+        variance : float, optional
+            That of the shock and of all before it. The default is the mean squared residual, which
+            unlike `long_run_variance_` is about the same for all models of a series.
         series : label, optional
             Which series of a panel to take.
 
@@ -134,21 +137,23 @@ class VolatilityForecaster(Forecaster):
             The variance by shock.
         """
         model = self._model_of(series)
-        variance = (
-            model.long_run_variance if 0 < model.long_run_variance < math.inf else model.start
-        )
+        if variance is None:
+            y, X = self._training_of(self._choose(series))
+            variance = float(np.nanmean((y - model.refilter(y, X)[0].means) ** 2))
+        variance = check_number("variance", variance, 1e-300)
         grid = np.linspace(-4, 4, 161) * math.sqrt(variance)
         shocks = grid if shocks is None else check_numbers("shocks", shocks)
         values = model.news_impact(shocks, variance) if len(shocks) else shocks
         return pd.Series(values, pd.Index(shocks, name="shock"), name="variance")
 
     def plot_news_impact(
-        self, shocks: Any = None, *, series: Any = None, ax: Axes | None = None
-    ) -> Axes:
+        self, shocks: Any = None, *, variance: float | None = None, series: Any = None,
+        ax: Axes | None = None,
+    ) -> Axes:  # fmt: skip
         """Plot `news_impact`, and return the axes. Pass them to another model to compare."""
         from tsestimators.plotting._volatility import plot_news_impact
 
-        curve = self.news_impact(shocks, series=series)
+        curve = self.news_impact(shocks, variance=variance, series=series)
         return plot_news_impact(curve, self._model_of(series).title, ax)
 
     def plot_volatility(

@@ -159,7 +159,7 @@ class GJRGARCH(_Asymmetric):
     >>> import tsestimators as ts
     >>> from tsestimators.datasets import load_dem_gbp
     >>> ts.GJRGARCH().fit(load_dem_gbp()).news_impact([-1, 1]).round(2).tolist()
-    [0.39, 0.36]
+    [0.36, 0.33]
     """
 
     _kind = "gjr"
