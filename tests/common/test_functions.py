@@ -9,7 +9,7 @@ import pytest
 from numpy.testing import assert_allclose
 from support import ROOT, monthly
 
-from tsestimators import arima, diagnostics, plotting, spectral
+from tsestimators import arima, diagnostics, metrics, plotting, spectral, volatility
 
 MODULES = [diagnostics, spectral, plotting]
 PUBLIC = [getattr(module, name) for module in MODULES for name in module.__all__]
@@ -137,7 +137,11 @@ def test_exact_patterns_give_numbers_or_a_reason(function, name):
         )
 
 
-@pytest.mark.parametrize("item", [*PUBLIC, arima.ArmaProcess], ids=lambda item: item.__name__)
+@pytest.mark.parametrize(
+    "item",
+    [*PUBLIC, arima.ArmaProcess, metrics.qlike, metrics.qlike_scorer, volatility.rolling_variance],
+    ids=lambda item: item.__name__,
+)
 def test_documentation(item):
     assert any(f"`{item.__name__}" in page.read_text() for page in (ROOT / "docs").glob("*.md"))
     if "Attributes\n" not in item.__doc__:

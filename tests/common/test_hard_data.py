@@ -64,10 +64,8 @@ def test_an_exact_line_and_cycle_are_continued(forecaster):
         return  # a path that decays to its mean is no likely draw from a stationary process
     if getattr(forecaster, "theta", None) == 2:
         return  # by definition it continues half of a slope
-    if is_joint(forecaster) or models_variance(forecaster):
-        with pytest.raises(
-            ValueError, match=r"('sales'|The series) is (constant|collinear with 'intercept')"
-        ):
+    if (is_joint(forecaster) or models_variance(forecaster)) and np.ptp(y[2:]) < 1e-9:
+        with pytest.raises(ValueError, match=r"('sales'|The series) is constant"):
             forecaster.fit(y[2:])
         return
     assert_allclose(forecaster.fit(y[:48]).predict(range(1, 13)), y[48:], rtol=1e-3)

@@ -14,6 +14,7 @@ from sktime.performance_metrics.forecasting.probabilistic import PinballLoss
 from support import each, outlook, system
 
 import tsestimators as ts
+from tsestimators.base import FallbackWarning
 from tsestimators.model_selection import backtest
 
 model = each(
@@ -156,3 +157,14 @@ def test_reports_and_plots(model):
     assert model.params_.index.is_unique
     assert_allclose(model.as_transformer("fitted").fit_transform(Y), model.fitted_values_)
     assert_allclose(model.plot_forecast(5)[2].lines[1].get_ydata(), model.predict(5)["rate"])
+
+
+def test_an_exact_pattern_is_continued_with_a_warning(model):
+    with pytest.warns(FallbackWarning, match="'rate.*' is collinear with"):
+        model.fit(Y.assign(rate=3 + 2 * X["price"]), X)
+    if getattr(model, "method", None) != "two_step":  # whose static regression leaves out X
+        assert_allclose(model.predict(5, X)["rate"], 3 + 2 * X["price"][120:125], atol=1e-5)
+    assert model.stderr_.isna().all()
+    assert "trace of noise" in str(model.summary())
+    with pytest.raises(ValueError, match="no noise to test"):
+        model.granger_causality("sales")

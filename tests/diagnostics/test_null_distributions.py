@@ -115,7 +115,7 @@ def test_the_script_writes_the_committed_table():
         for cells in (line.split(",") for line in TABLES["TABLE"].read_text().splitlines()[1:])
     }
     jobs = {job.label.split()[0]: job for job in reversed(list(TABLES["jobs"]()))}
-    assert len(jobs) == 8
+    assert len(jobs) == 10
     for job in jobs.values():
         for cells in (line.split(",") for line in TABLES["run"](job)):
             assert_allclose([*map(float, cells[3:])], lines[tuple(cells[:3])], rtol=1.1e-3)

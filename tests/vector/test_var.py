@@ -240,7 +240,7 @@ def test_fifty_series_need_little_memory():
         (lambda: ts.VAR(d={"GDP": 1}).fit(Y), "'GDP', but y has"),
         (lambda: ts.VAR(seasonal=True).fit(VALUES), "needs a period"),
         (
-            lambda: ts.VAR(1).fit(Y.assign(late=Y["gdp"].shift())),
+            lambda: ts.VAR(1).fit(Y.assign(late=Y["gdp"].shift())).impulse_response(),
             "'late' is collinear with 'gdp.lag1'",
         ),
         (lambda: ts.SubsetVAR(1, zeros=["gdp.gdp.lag2"]).fit(Y), "does not have"),

@@ -10,6 +10,7 @@ from scipy import integrate
 from support import reference, simulation
 
 import tsestimators as ts
+from tsestimators.base import FallbackWarning
 from tsestimators.datasets import load_dem_gbp
 from tsestimators.volatility import rolling_variance
 from tsestimators.volatility._estimation import Sample
@@ -246,3 +247,17 @@ def test_errors(settings, message):
     X = pd.DataFrame({"a": DEM.shift(fill_value=0), "b": 1.0})
     with pytest.raises(ValueError, match=message):
         ts.GJRGARCH(**settings).fit(DEM, X)
+
+
+def test_a_run_of_rises_cannot_drive_the_variance_of_egarch_to_zero():
+    model = ts.EGARCH().fit(STOCKS[0].to_numpy())
+    floor = model.volatility_.min() / 10
+    model.update(np.full(100, 8.0), update_params=False)
+    assert model.volatility_[-1] == pytest.approx(floor)
+
+
+@pytest.mark.parametrize("model", [ts.GJRGARCH(dist="t", arma_order=(1, 0)), ts.EGARCH()], ids=str)
+def test_an_exact_regression_is_continued_with_a_warning(model):
+    with pytest.warns(FallbackWarning, match="explain the series exactly"):
+        model.fit(3 + 2 * DEM[:50], DEM.to_frame())
+    assert_allclose(model.predict_quantiles(3, DEM.to_frame(), 0.01).iloc[:, 0], 3 + 2 * DEM[50:53])

@@ -17,6 +17,7 @@ from tsestimators.numerics._regression import ROUNDING
 
 # Where the errors of a rule that is not invertible end up, in standard deviations of the series
 DIVERGED = 1e6
+_N_ROUNDS, _ROUND = 10, 15  # of steps in a search
 NO_PAST = np.array([[np.nan], [0.0]])
 
 
@@ -171,6 +172,15 @@ class Sample:
         """Return an equation's one-step errors."""
         return self.response - equation.steps(theta, self.x)[0, self.rows]
 
+    def is_invertible(self, equation: Equation, theta: Floats) -> bool:
+        """Return whether the errors forget a change in the first value that is predicted."""
+        if not equation.has_error_terms:
+            return True
+        nudged = self.x.copy()
+        nudged[self.rows[0]] += 1e-6
+        before, after = (equation.steps(theta, x)[0, self.rows[-1]] for x in (self.x, nudged))
+        return bool(abs(after - before) < 1e-6)
+
     def least_squares(
         self, equation: Equation, start: Floats, variances: Floats, weights: Floats | float = 1,
         bounds: tuple[Floats, Floats] | None = None,
@@ -181,9 +191,15 @@ class Sample:
         def errors(coefficients: Floats) -> Floats:
             return self.errors(equation, np.append(coefficients, variances))
 
-        with np.errstate(all="ignore"):
-            found = least_squares(
-                lambda x: weights * errors(x), start, bounds=bounds or (-np.inf, np.inf),
-                ftol=1e-11, xtol=1e-10, max_nfev=500,
-            )  # fmt: skip
-        return found.x, errors(found.x), bool(found.success)
+        x = start
+        for _ in range(_N_ROUNDS):
+            with np.errstate(all="ignore"):
+                found = least_squares(
+                    lambda x: weights * errors(x), x, bounds=bounds or (-np.inf, np.inf),
+                    ftol=1e-11, xtol=1e-10, max_nfev=_ROUND,
+                )  # fmt: skip
+            x = found.x
+            # Where the rule is not invertible, the squares are too rugged for a search to end.
+            if found.success or not self.is_invertible(equation, np.append(x, variances)):
+                break
+        return x, errors(x), bool(found.success)

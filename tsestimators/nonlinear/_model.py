@@ -54,16 +54,12 @@ class NonlinearMethod(Method):
     ) -> NonlinearModel:  # fmt: skip
         """Return the model with its likelihood, in its state after y."""
         means, deviations, _ = equation.steps(theta, sample.x)[:, sample.rows]
-        n, loglik, is_invertible = len(sample.rows), math.inf, True
+        n, loglik = len(sample.rows), math.inf
         if deviations.all():
             squares = np.sum(((sample.response - means) / deviations) ** 2)
             logs = np.log(deviations * sample.scale).sum()
             loglik = -logs - (squares + n * math.log(2 * math.pi)) / 2
-        if equation.has_error_terms and not fallback:  # it must forget a change at the start
-            nudged = sample.x.copy()
-            nudged[sample.rows[0]] += 1e-6
-            change = equation.steps(theta, nudged)[0, sample.rows[-1]] - means[-1]
-            is_invertible = bool(abs(change) < 1e-6)
+        is_invertible = bool(fallback) or sample.is_invertible(equation, theta)
         model = NonlinearModel(
             self, float(loglik), n, len(theta) + n_searched, converged, equation, theta, held,
             fallback, is_invertible, False, NO_PAST, 0, 0, _NO_SPAN,

@@ -18,6 +18,14 @@ from tsestimators.series._single import Single
 from tsestimators.series._table import read_table
 
 
+class ExactPatternError(ValueError):
+    """A regression of series that leaves no noise; `finding` says where."""
+
+    def __init__(self, message: str, finding: str = "") -> None:
+        super().__init__(message)
+        self.finding = finding
+
+
 class System(NamedTuple):
     """The rows from the first to the last that has all series, on consecutive steps."""
 
@@ -99,7 +107,8 @@ def require_noise(triangle: Floats, labels: Sequence[str], n_series: int, n_term
             "column from X, or the term from the model."
         )
     kind = "series" if j >= len(labels) - n_series else "term"
-    raise ValueError(
+    raise ExactPatternError(
         f"The {kind} {labels[j]!r} {cause}: a series follows an exact pattern, such as a line, a "
-        "cycle or the past of another. Drop that series, or pass it in X."
+        "cycle or the past of another. Drop that series, or pass it in X.",
+        f"The {kind} {labels[j]!r} {cause}",
     )

@@ -170,7 +170,7 @@ class VarMethod(VectorMethod):
         loglik = gaussian_loglik(estimates.sigma * self._divisor(n, estimates.free), n)
         return VectorModel.of(self, estimates, loglik, n, y, X, **fields)
 
-    def fit(self, y: Floats, X: Floats | None) -> VectorModel:
+    def _fit(self, y: Floats, X: Floats | None) -> VectorModel:
         design = self.terms.extend(len(y), X)[0]
         lags, criteria = self._chosen(y, design)
         form, (triangle, n) = self.form(lags), self._checked(y, design, lags)

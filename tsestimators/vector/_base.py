@@ -57,8 +57,10 @@ class VectorForecaster(JointForecaster):
     _tags = {"capability:exogenous": True, "capability:non_contiguous_X": False}
 
     def _fit_of(self, series: Any) -> tuple[VectorModel, Floats, Floats | None]:
-        """Return a model with its training data."""
-        return self._model_of(series), *self._training_of(self._choose(series))
+        """Return a model with its training data, for inference."""
+        if (model := self._model_of(series)).pattern:
+            raise ValueError(f"{model.pattern}, so there is no noise to test. Drop that series.")
+        return model, *self._training_of(self._choose(series))
 
     @property
     def coefficients_(self) -> pd.DataFrame:
@@ -158,13 +160,14 @@ class VectorForecaster(JointForecaster):
         DataFrame
             "response", "stderr", "lower" and "upper", with the index levels (shock, series, lag).
         """
-        model, y, X = self._fit_of(series)
+        model = self._model_of(series)
         shock = responses.Shock.checked(lags, kind, cumulative, order, self._columns)
         tail = (1 - check_probability("coverage", coverage)) / 2
         count = check_integer("n_replications", n_replications, 2, MAX_PATHS)
         centre, rng = shock.responses(model.estimates.recursion()), check_random_state(random_state)
         if check_choice("bands", bands, _BANDS) is None:
             return responses.response_table(self._columns, response=centre)
+        _, y, X = self._fit_of(series)
         if bands == "asymptotic":
             errors = responses.asymptotic_errors(model, shock, y, X)
             lower, upper = centre + ndtri(tail) * errors, centre - ndtri(tail) * errors

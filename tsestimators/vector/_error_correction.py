@@ -122,7 +122,7 @@ class VecmMethod(VarMethod):
         reduced = triangle_of(self._with_errors(triangle, beta))
         return self._estimates(form, form.free(self.zeros), reduced, n, beta)
 
-    def fit(self, y: Floats, X: Floats | None) -> VectorModel:
+    def _fit(self, y: Floats, X: Floats | None) -> VectorModel:
         design = self.terms.extend(len(y), X)[0]
         lags, criteria = self._chosen(y, design)
         triangle, n = self._checked(y, design, lags)

@@ -19,6 +19,7 @@ from tsestimators.diagnostics._cointegration._reduced_rank import wants_dummies
 from tsestimators.numerics import Floats
 from tsestimators.numerics._systems import complete_rows, to_correlations
 from tsestimators.regression._terms import RegressionTerms, specify_terms
+from tsestimators.series._system import ExactPatternError
 from tsestimators.vector._equations import VectorEstimates, VectorForm
 from tsestimators.vector._filter import run_filter
 from tsestimators.vector._recursion import StateSpace, radius
@@ -100,6 +101,20 @@ class VectorMethod(Method):
         """Return the notation of a fitted model."""
         return self.title
 
+    def fit(self, y: Floats, X: Floats | None) -> VectorModel:
+        try:
+            return self._fit(y, X)
+        except ExactPatternError as error:
+            finding = error.finding
+        # A trace of noise keeps every matrix regular, and the pattern is still continued.
+        sizes = np.maximum(1e-8 * np.nanstd(y, axis=0), 1e-10 * np.nanmax(np.abs(y), axis=0))
+        blurred = self._fit(y + sizes * np.random.default_rng(0).standard_normal(y.shape), X)
+        return replace(blurred, pattern=finding).refilter(y, X)[1]
+
+    @abstractmethod
+    def _fit(self, y: Floats, X: Floats | None) -> VectorModel:
+        """Return the model of series that have noise."""
+
     @abstractmethod
     def reestimate(self, estimates: VectorEstimates, y: Floats, design: Floats) -> VectorEstimates:
         """Return the estimates of the same form from each of a stack of replicas."""
@@ -125,6 +140,7 @@ class VectorModel(FittedModel):
     terms: RegressionTerms
     recent: Floats  # the last rows, as many as the filter needs to start
     state: tuple[Floats, Floats] | None  # mean and covariance; None until it can start
+    pattern: str = ""  # how some series lacks noise
 
     @staticmethod
     def of(
@@ -161,6 +177,11 @@ class VectorModel(FittedModel):
         return self.n_lagged
 
     @property
+    def fallbacks(self) -> tuple[str, ...]:
+        text = "so it is estimated with a trace of noise, and gives no standard errors or tests."
+        return (f"{self.pattern}. The model is singular, {text}",) * bool(self.pattern)
+
+    @property
     def spare_steps(self) -> tuple[int, ...]:
         return tuple(one.lags[0] for one in self.terms.inputs)
 
@@ -186,6 +207,8 @@ class VectorModel(FittedModel):
         return self.method.uncertainty(self.estimates, y, self.design(y, X))
 
     def standard_errors(self, y: Floats, X: Floats | None) -> Floats:
+        if self.pattern:
+            return np.nan * self.parameters
         beta = self.method.beta_covariance(self.estimates, y, self.design(y, X))
         r, deviations = to_correlations(self.estimates.sigma)
         of_sigma = np.sqrt((1 + r**2) / self.n_observed) * np.outer(deviations, deviations)
@@ -199,6 +222,8 @@ class VectorModel(FittedModel):
                 f"The model has {count:,} parameters, and their covariance is formed for up to "
                 f"{MAX_JOINT_PARAMETERS:,}. Use stderr_, or the tests of causality."
             )
+        if self.pattern:
+            return np.full((count, count), np.nan)
         coefficients = np.full((own.free.size,) * 2, np.nan)
         coefficients[np.ix_(*[own.free.ravel()] * 2)] = self.uncertainty(y, X).among(own.free)
         rows, columns = np.tril_indices(len(own.sigma))

@@ -217,7 +217,7 @@ class VarmaMethod(VectorMethod):
         estimates = VectorEstimates(self.form, coefficients, free, factor @ factor.T, factor[:, :0])
         return estimates, float(loglik), converged
 
-    def fit(self, y: Floats, X: Floats | None) -> VectorModel:
+    def _fit(self, y: Floats, X: Floats | None) -> VectorModel:
         self.check_names(self.form)
         ties, k = self.ties(), len(self.names)
         needed = max(math.ceil(len(ties) / k), len(self.terms.names)) + k + 1

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from dataclasses import dataclass, replace
 from typing import Self
 
@@ -86,7 +87,9 @@ class DccMethod(Method):
         models = tuple(self._fit_one(*pair, X) for pair in zip(self.names, y.T, strict=True))
         z = _shocks(y, [model.refilter(own, X)[0] for model, own in zip(models, y.T, strict=True)])
         rows = z[complete_rows(z)]
-        target = to_correlations(rows.T @ rows)[0]
+        is_exact = np.array([model.loglik == math.inf for model in models])
+        rows[:, is_exact] = 0
+        target = to_correlations(rows.T @ rows + np.diag(is_exact))[0]
         if np.linalg.eigvalsh(target)[0] < 1e-10:
             raise SeriesError(
                 "The shocks of some series repeat those of others. Drop such a series."
@@ -140,10 +143,17 @@ class DccModel(FittedModel):
     def shock_correlation(self) -> Floats:
         return self.target
 
+    def _notes(self, kind: str) -> tuple[str, ...]:
+        named = zip(self.method.names, self.models, strict=True)
+        return tuple(f"In {name!r}: {text}" for name, one in named for text in getattr(one, kind))
+
+    @property
+    def fallbacks(self) -> tuple[str, ...]:
+        return self._notes("fallbacks")
+
     @property
     def doubts(self) -> tuple[str, ...]:
-        named = zip(self.method.names, self.models, strict=True)
-        return tuple(f"In {name!r}: {text}" for name, model in named for text in model.doubts)[:1]
+        return self._notes("doubts")[:1]
 
     @property
     def _is_inside(self) -> bool:

@@ -22,7 +22,7 @@ from tsestimators.volatility._laws import LAWS
 from tsestimators.volatility._likelihood import Search
 from tsestimators.volatility._spec import GarchSpec
 
-_INF, _EDGE = math.inf, 0.9999
+_INF, _EDGE, _ROUNDING = math.inf, 0.9999, 1e-13
 # Each is the sum of the betas, and the share of the rest that the news explain.
 _STARTS = ((0.88, 0.85), (0.6, 0.4), (0.97, 0.6), (0.1, 0.2), (0.995, 0.1))
 # A maximum that beats a constant variance by this much has not been seen to have a higher rival.
@@ -70,11 +70,14 @@ class Sample:
         self.shift, self.units = np.zeros(k), np.eye(k)
         self.shift[at.mean], unmixing = _orthonormal(means, count, list(spec.names[at.mean]))
         self.spread = math.sqrt(means[-1] @ means[-1] / count)
-        if is_flat or self.spread <= 1e-13 * size:
+        if is_flat:
             raise SeriesError(
-                "The series is constant, or its regressors explain it exactly, so it has no "
-                "volatility to model. Pass returns that vary."
+                "The series is constant, so it has no volatility to model. Pass returns that vary."
             )
+        self.is_exact = self.spread <= _ROUNDING * size
+        if self.is_exact:  # it gets shocks of the size of rounding errors
+            self.spread = _ROUNDING * size
+            means[-1] = self.spread * self.seen * (-1.0) ** np.arange(len(y))
         means[-1] /= self.spread
         residuals = self._whiten(means[-1])
         relative = math.sqrt(residuals @ residuals / count)
@@ -100,7 +103,7 @@ class Sample:
         products = lagged_products(centred, max(n_ar, 1))
         self.memory = float(products[1] / products[0]) if products[0] else 1.0
         self.partials = np.zeros(n_ar)
-        if not (n_ar and products[0]):
+        if self.is_exact or not (n_ar and products[0]):
             return deviations
         found = partial_autocorrelations(products[1:] / products[0])
         self.partials[: len(found)] = np.clip(found, -0.99, 0.99)
@@ -188,6 +191,8 @@ class Sample:
 
     def maximize(self) -> tuple[Floats, float, bool]:
         """Return the best variables, their log-likelihood, and whether the search converged."""
+        if self.is_exact:
+            return self._point(0, 0), _INF, True
         search, table, tolerance = self.search, self.table(), loglik_tolerance(self.count)
         best, lowest = search.run(self._point(*_STARTS[0]), table, tolerance, _INF)
         converged = search.converged
@@ -218,6 +223,8 @@ class Sample:
 
     def covariance(self, x: Floats) -> Floats:
         """Return that of the parameters, with the variables on a bound held there."""
+        if self.is_exact:
+            return np.full((len(x),) * 2, np.nan)
         steps = np.full(len(x), 1e-6)
         # |z| has a kink wherever a shock is 0, so the mean's steps must span many of them.
         is_smooth = not self.spec.is_log and self.spec.dist != "ged"
@@ -230,6 +237,7 @@ class Sample:
 
         information = hessian_from_gradient(gradient, np.zeros(len(basis)), 1)
         jacobian = self.units @ self.search.jacobian(x) @ basis.T
+        jacobian[self.at_bounds(x)] = 0
         covariance = covariance_from(information, jacobian)
         if not (self.spec.is_robust and np.isfinite(information).all() and len(basis)):
             return covariance

@@ -14,6 +14,7 @@ cdef struct Layout:
     Py_ssize_t lead  # the longest lag; every row of a Track has that many entries before step 0
     int in_mean, dist
     bint is_log
+    double lowest, highest  # of a level that is a logarithm
 
 
 # A row per quantity, and an entry per step.

@@ -6,6 +6,7 @@ from tsestimators.numerics._optimize import Objective
 def run_filter(
     orders: tuple[int, ...],
     theta: Floats,
+    limits: tuple[float, float],
     state: Floats,
     u: Floats,
     offsets: Floats,
@@ -13,7 +14,12 @@ def run_filter(
     share: float,
 ) -> tuple[Floats, Floats, Floats]: ...
 def run_paths(
-    orders: tuple[int, ...], theta: Floats, state: Floats, offsets: Floats, draws: Floats
+    orders: tuple[int, ...],
+    theta: Floats,
+    limits: tuple[float, float],
+    state: Floats,
+    offsets: Floats,
+    draws: Floats,
 ) -> tuple[Floats, Floats]: ...
 
 class Search(Objective):

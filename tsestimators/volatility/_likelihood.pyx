@@ -19,8 +19,9 @@ cdef enum:
     N_STATE_ROWS = 5
 
 
-cdef Layout layout_of(orders) except *:
+cdef Layout layout_of(orders, limits) except *:
     cdef Layout at
+    at.lowest, at.highest = limits
     (
         at.n_mean, at.n_ar, at.n_ma, at.in_mean, at.n_offsets, at.p, at.o, at.q, at.is_log, at.dist
     ) = orders
@@ -58,11 +59,11 @@ cdef object rows_after(const Layout* at, theta, state, Py_ssize_t n):
 
 
 def run_filter(
-    orders, const double[::1] theta, state, u, const double[::1] offsets, Py_ssize_t skip,
+    orders, const double[::1] theta, limits, state, u, const double[::1] offsets, Py_ssize_t skip,
     double share,
 ):
     """Return the predictions of u, their variances, and the state's rows over all steps."""
-    cdef Layout at = layout_of(orders)
+    cdef Layout at = layout_of(orders, limits)
     cdef Py_ssize_t t, n = offsets.shape[0]
     table, means = rows_after(&at, theta, state, n), np.empty(n)
     table[0, at.lead :] = u
@@ -81,9 +82,9 @@ def run_filter(
     return means, table[5 if at.is_log else 4, at.lead :], table[:N_STATE_ROWS]
 
 
-def run_paths(orders, const double[::1] theta, state, const double[::1] offsets, draws):
+def run_paths(orders, const double[::1] theta, limits, state, const double[::1] offsets, draws):
     """Return u and the variances, with a row per step and a column per path as the draws have."""
-    cdef Layout at = layout_of(orders)
+    cdef Layout at = layout_of(orders, limits)
     cdef Py_ssize_t t, path, n = offsets.shape[0]
     if draws.ndim != 2 or len(draws) != n:
         raise ValueError("The paths need a row of draws per step.")
@@ -132,7 +133,7 @@ cdef class Search(Objective):
 
         The variance starts at `start`, or at the mean squared shock if that is 0.
         """
-        self.at = layout_of(orders)
+        self.at = layout_of(orders, (-INFINITY, INFINITY))
         self.means, self.offset_rows, self.seen = means, offset_rows, seen.view(np.uint8)
         cdef Layout* at = &self.at
         cdef Py_ssize_t n = len(seen), width = n + 2 * at.lead, count = np.count_nonzero(seen)

@@ -53,11 +53,16 @@ class GarchMethod(Method):
     def fit(self, y: Floats, X: Floats | None) -> GarchModel:
         sample, spec = Sample(self.spec, y, X), self.spec
         x, loglik, converged = sample.maximize()
-        theta, start = sample.parameters(x), sample.search.shocks_at(x)[2] * sample.scale**2
+        theta, (_, variances, start) = sample.parameters(x), sample.search.shocks_at(x)
+        start, limits = (
+            start * sample.scale**2,
+            np.log([variances.min() / 100, variances.max() * 1e6]),
+        )
+        lowest, highest = (limits + 2 * math.log(sample.scale)).tolist()
         is_wandering = theta[spec.at.ar].sum() > 0.99 if spec.arma_order[0] else sample.memory > 0.8
         model = GarchModel(
             self, loglik, sample.count, len(x), converged, theta, x, sample.at_bounds(x), start,
-            sample.centres, bool(is_wandering), _NONE, _NONE, 0,
+            (lowest, highest), sample.centres, bool(is_wandering), _NONE, _NONE, 0,
         )  # fmt: skip
         return model.refilter(y, X)[1]
 
@@ -72,6 +77,7 @@ class GarchModel(FittedModel):
     variables: Floats  # of the search
     is_held: np.ndarray  # whether each lies on a bound
     start: float  # the variance before the first step
+    limits: tuple[float, float]  # of EGARCH's logarithm, which could otherwise run away
     centres: Floats  # the means of the regressors, which stand in for them in gaps
     looks_like_prices: bool
     state: Floats  # the last columns of the kernel's rows
@@ -94,6 +100,11 @@ class GarchModel(FittedModel):
     @property
     def shock_law(self) -> Law:
         return LAWS[self.spec.dist][0](*self.theta[self.spec.at.shape].tolist())
+
+    @property
+    def fallbacks(self) -> tuple[str, ...]:
+        text = "The regressors explain the series exactly, so its variance is that of rounding."
+        return (text,) * (self.loglik == math.inf)
 
     @property
     def doubts(self) -> tuple[str, ...]:
@@ -182,13 +193,15 @@ class GarchModel(FittedModel):
         width = max(self.spec.p, self.spec.q, *self.spec.arma_order)
         return np.repeat(np.array([0, 0, *own], dtype=float)[:, None], width, axis=1)
 
+    @property
+    def _for_kernel(self) -> tuple[tuple[int, ...], Floats, tuple[float, float]]:
+        return self.spec.orders, self.theta, self.limits
+
     def _run(self, u: Floats, offsets: Floats, share: float) -> tuple[Floats, Floats, Floats]:
         """Run from the state, through the gap since, and over the new steps."""
         u, skip = np.append(self.unseen * np.nan, u), max(self.spec.arma_order[0] - self.n_run, 0)
         offsets = np.append(self.unseen, offsets)
-        means, variances, rows = run_filter(
-            self.spec.orders, self.theta, self.state, u, offsets, skip, share
-        )
+        means, variances, rows = run_filter(*self._for_kernel, self.state, u, offsets, skip, share)
         means[:skip] = np.nan
         if self.n_run or not np.isnan(u).all():
             self._require_positive(variances, offsets)
@@ -205,9 +218,9 @@ class GarchModel(FittedModel):
         if is_bad.any() and not math.isnan(offsets[first := int(is_bad.argmax())]):
             raise SeriesError(
                 "The variance is not positive at these regressors. EGARCH keeps it so."
-                if lowest[first] <= 0 and not self.spec.is_log
+                if lowest[first] <= 0
                 else "The variance leaves the range of numbers. Check the data for a wild value "
-                "before this, shorten the horizon, or use GJRGARCH."
+                "before this, or shorten the horizon."
             )
 
     def filter(self, y: Floats, X: Floats | None) -> tuple[Filtered, Self]:
@@ -258,9 +271,7 @@ class GarchModel(FittedModel):
 
     def _paths(self, steps: int, X: Floats | None, draw: Draw) -> tuple[Floats, Floats]:
         offsets = np.append(self.unseen, self._offsets(steps, X))
-        u, variances = run_paths(
-            self.spec.orders, self.theta, self.state, offsets, draw(len(offsets))
-        )
+        u, variances = run_paths(*self._for_kernel, self.state, offsets, draw(len(offsets)))
         self._require_positive(variances, offsets)
         return u, variances
 
@@ -312,6 +323,6 @@ class GarchModel(FittedModel):
         draws = np.array([shocks / math.sqrt(variance), 0 * shocks])
         state, offsets = self.state_at(variance), np.full(2, self.mean_offset)
         # The first offset makes the variance of the shock itself the given one.
-        found = run_paths(self.spec.orders, self.theta, state, offsets[:1], draws[:1, :1])[1].item()
+        found = run_paths(*self._for_kernel, state, offsets[:1], draws[:1, :1])[1].item()
         offsets[0] += math.log(variance / found) if self.spec.is_log else variance - found
-        return run_paths(self.spec.orders, self.theta, state, offsets, draws)[1][1]
+        return run_paths(*self._for_kernel, state, offsets, draws)[1][1]

@@ -38,10 +38,11 @@ cdef inline void variance_forward(
             total += gamma[i] * track.signs[t - 1 - i]
         for i in range(1, q):
             total += beta[i] * track.levels[t - 1 - i]
-        track.levels[t] = level = total + first * level
-        h = level
+        h = level = total + first * level
         if is_log:
+            level = at.lowest if level < at.lowest else at.highest if level > at.highest else level
             track.h[t] = h = exp(level)
+        track.levels[t] = level
         premium = 0 if in_mean == NO_PREMIUM else theta[at.premium] * priced(in_mean, h)
         if draws != NULL:
             e = draws[t] * sqrt(h)
