@@ -21,7 +21,7 @@ def pytest_addoption(parser):
     parser.addoption(
         "--all-settings",
         action="store_true",
-        help="run sktime's checks on every test setting of each estimator, not just the last",
+        help="run sktime's checks on every test setting of every estimator, not just on a few",
     )
 
 

@@ -218,7 +218,7 @@ class GarchModel(FittedModel):
         if is_bad.any() and not math.isnan(offsets[first := int(is_bad.argmax())]):
             raise SeriesError(
                 "The variance is not positive at these regressors. EGARCH keeps it so."
-                if lowest[first] <= 0
+                if lowest[first] <= 0 and self.spec.variance_columns
                 else "The variance leaves the range of numbers. Check the data for a wild value "
                 "before this, or shorten the horizon."
             )
