@@ -56,6 +56,8 @@ def other_sizes(draws, n):
         var = ts.VAR(1).fit(process.simulate(n, random_state=rng))
         vecm = ts.VECM(1, 0, "ci").fit(cointegrated(rng, "ci", n))
         tests = {
+            "johansen, 2 lags": dg.johansen(walks, 2, deterministic="ci"),
+            "the same, small_sample": dg.johansen(walks, 2, deterministic="ci", small_sample=True),
             "engle_granger": dg.engle_granger(walks),
             "phillips_ouliaris": dg.phillips_ouliaris(walks),
             "granger_causality": var.granger_causality("y2", "y0"),

@@ -24,7 +24,7 @@ def column_names(table: Table, letter: str = "x") -> tuple[str, ...]:
 
 def find_columns(name: str, value: Any, columns: pd.Index, single: bool = False) -> list[int]:
     """Return the places of the columns of y that a label, or a list of distinct ones, names."""
-    places = {f"y{j}": j for j in range(len(columns))} if columns.dtype.kind == "i" else {}
+    places = {f"y{j}": j for j, column in enumerate(columns) if isinstance(column, int)}
     places |= {str(label): j for j, column in enumerate(columns) for label in (column, columns[j])}
     is_one = single or str(value) in places or isinstance(value, str) or not np.iterable(value)
     labels = [str(label) for label in ([value] if is_one else value)]
