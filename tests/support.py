@@ -13,6 +13,7 @@ from scipy.optimize import least_squares
 import tsestimators as ts
 from tsestimators.base import Forecaster, JointForecaster, Transformer
 from tsestimators.datasets import load_seatbelts, load_us_macro
+from tsestimators.filters._base import Filter
 from tsestimators.nonlinear._base import NonlinearForecaster
 
 ROOT = Path(__file__).parent.parent
@@ -87,6 +88,8 @@ def is_automatic(estimator):
 
 def looks_ahead(transformer):
     """Return whether a transformer is two-sided on new data too, as its docstring then says."""
+    if isinstance(transformer, Filter):
+        return not transformer.is_causal
     return isinstance(transformer, ts.StructuralDecomposer) and transformer.output != "adjusted"
 
 

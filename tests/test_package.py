@@ -16,7 +16,7 @@ SOURCES = sorted((ROOT / "tsestimators").glob("*/**/*.py"))
 # A folder imports only from those in later rows. Imports inside functions are exempt.
 LAYERS = [
     {"ensemble", "model_selection", "panels"},
-    {"smoothing", "transfer", "structural", "vector", "volatility", "nonlinear"},
+    {"smoothing", "transfer", "structural", "vector", "volatility", "nonlinear", "seasonal"},
     {"regression"},
     {"arima", "filters"},
     {"selection"},
@@ -147,6 +147,15 @@ def test_the_lynx_example(tmp_path, monkeypatch):
     errors = runpy.run_path(str(ROOT / "examples" / "lynx.py"))["errors"]
     assert errors["threshold"] < errors["linear"]
     assert (tmp_path / "lynx.png").stat().st_size > 10_000
+
+
+def test_the_comparison_of_seasonal_adjusters(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    revisions = runpy.run_path(str(ROOT / "examples" / "seasonal_adjustment.py"))["table"][
+        "revision, %"
+    ]
+    assert revisions["notches"] == 0 < revisions.drop("notches").min()
+    assert (tmp_path / "seasonal_gains.png").stat().st_size > 10_000
 
 
 def test_the_three_grid_searches_agree(tmp_path, monkeypatch):

@@ -19,6 +19,13 @@ def check_integer(name: str, value: Any, low: int, high: int) -> int:
     return int(value)
 
 
+def check_odd(name: str, value: Any, low: int, high: int) -> int:
+    """Return the length of a window that has a middle."""
+    if not check_integer(name, value, low, high) % 2:
+        raise ValueError(f"{name} must be odd, so that it has a middle, but is {value!r}.")
+    return int(value)
+
+
 def check_pair(name: str, value: Any, low: int, high: int) -> tuple[int, int]:
     """Return two orders within the limits."""
     if np.shape(value) != (2,):

@@ -63,10 +63,14 @@ class SeriesTransformer(Transformer):
         layout, rows = find_layout(X)
         self._fit_panel(layout, assemble(X, rows, layout.n_series, None))
 
-    def _fit_panel(self, layout: Layout, data: Panel) -> None:
+    def _estimators(self, layout: Layout, data: Panel) -> list[Estimate]:
+        """Return the function for each series."""
         periods = [calendar.period for calendar in layout.calendars]
         by_period = {period: self._estimator(period) for period in dict.fromkeys(periods)}
-        estimators = [by_period[periods[i]] for i in layout.calendar_of for _ in layout.columns]
+        return [by_period[periods[i]] for i in layout.calendar_of]
+
+    def _fit_panel(self, layout: Layout, data: Panel) -> None:
+        estimators = [one for one in self._estimators(layout, data) for _ in layout.columns]
         records = self._each(operator.call, estimators, layout, data, costly=True)
         self._review(records, layout)
         self._fitted = FittedSeries(layout, data, History([data], 1), data.stops, records)

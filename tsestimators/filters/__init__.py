@@ -1,5 +1,33 @@
 """Linear filters as transformers."""
 
+from tsestimators.filters._averages import Henderson, MovingAverage, MovingPolynomial, Spencer
+from tsestimators.filters._bands import EquirippleFilter, OGormanFilter, OrmsbyFilter, SincFilter
+from tsestimators.filters._general import FilterCascade, LinearFilter
 from tsestimators.filters._quasi_difference import QuasiDifferencer
+from tsestimators.filters._recursive import (
+    NotchFilter,
+    OnePoleFilter,
+    PoleZeroFilter,
+    TwoPoleFilter,
+)
+from tsestimators.filters._whole_series import FrequencyDomainFilter, WhittakerFilter
 
-__all__ = ["QuasiDifferencer"]
+__all__ = [
+    "EquirippleFilter",
+    "FilterCascade",
+    "FrequencyDomainFilter",
+    "Henderson",
+    "LinearFilter",
+    "MovingAverage",
+    "MovingPolynomial",
+    "NotchFilter",
+    "OGormanFilter",
+    "OnePoleFilter",
+    "OrmsbyFilter",
+    "PoleZeroFilter",
+    "QuasiDifferencer",
+    "SincFilter",
+    "Spencer",
+    "TwoPoleFilter",
+    "WhittakerFilter",
+]

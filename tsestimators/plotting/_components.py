@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from tsestimators.numerics import Floats
 from tsestimators.plotting._axes import DATA_COLOR, MODEL_COLOR, take_axes, time_axis
 
 
@@ -31,3 +32,20 @@ def plot_components(
             ax.tick_params(labelbottom=False)
     axes[0].set_title(title, fontsize="medium")
     return axes
+
+
+def plot_subseries(
+    seasonal: Floats, detrended: Floats, period: int, phase: int, title: str, ax: Any
+) -> Any:
+    """Draw a strip per season, in which time runs from left to right."""
+    ax, steps = take_axes(ax, 1, 1, (9, 4)).item(), np.arange(len(seasonal))
+    seasons = (steps + phase) % period
+    places = 1 + seasons + 0.8 * (steps / len(steps) - 0.5)
+    ax.plot(places, detrended, ".", color=DATA_COLOR, markersize=3, label="data without trend")
+    for season in range(period):
+        own = seasons == season
+        ax.plot(places[own], seasonal[own], color=MODEL_COLOR, label=None if season else "seasonal")
+        ax.hlines(np.nanmean(seasonal[own]), season + 0.6, season + 1.4, DATA_COLOR, linewidth=0.6)
+    ax.set(title=title, xlabel="season", xticks=range(1, period + 1, 1 + period // 25))
+    ax.legend(loc="best")
+    return ax

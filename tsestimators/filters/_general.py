@@ -1,0 +1,126 @@
+"""Filters from given coefficients, and from other filters."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from tsestimators._arguments import check_integer, check_numbers
+from tsestimators._limits import MAX_ORDER, MAX_WINDOW
+from tsestimators.filters._base import Filter
+from tsestimators.filters._designs import Cascade, Rational
+from tsestimators.filters._placement import sections_of
+
+
+class LinearFilter(Filter):
+    """The filter denominator(B) output = numerator(B) input, with the signs of `scipy.signal`.
+
+    All filters share its methods, and those that describe a filter need no fit. `transform` runs
+    over the data seen and passed, so a causal filter carries its state into later data. Any other
+    looks ahead. Weights alone give NaN wherever they touch a gap. A recursive filter gives NaN only
+    at the gap, which it bridges by the last value, or unless it is causal by a line.
+
+    Parameters
+    ----------
+    numerator : list of float, default=(1,)
+        The weights of the input, from the latest value back.
+    denominator : list of float, default=(1,)
+        Those of the output. Its roots in B must lie outside the unit circle.
+    causal : bool, default=True
+        With False, weights alone are centred, and need an odd number. A recursive filter runs
+        forwards and then backwards, which removes its delay and squares its gain.
+    ends : {"nan", "zeros", "repeat", "reflect", "line"}, optional
+        What lies beyond the data: nothing, zeros, the outermost value, their mirror image, or a
+        line fitted to the outermost window. A causal filter takes the first three. The default is
+        "nan", but for a recursive filter, which cannot take that, "repeat" if it is causal and else
+        "reflect".
+    n_jobs : int, optional
+        The number of threads for a panel; -1 uses all cores.
+
+    Examples
+    --------
+    >>> import tsestimators as ts
+    >>> smoother = ts.LinearFilter([0.5], [1, -0.5])
+    >>> smoother.fit_transform([4.0, 0.0, 0.0]).tolist()
+    [4.0, 2.0, 1.0]
+    >>> smoother.gain([0, 0.5]).round(2).tolist()
+    [1.0, 0.33]
+    """
+
+    def __init__(
+        self, numerator: Sequence[float] = (1.0,), denominator: Sequence[float] = (1.0,), *,
+        causal: bool = True, ends: str | None = None, n_jobs: int | None = None,
+    ) -> None:  # fmt: skip
+        self.numerator, self.denominator = numerator, denominator
+        self.causal, self.ends, self.n_jobs = causal, ends, n_jobs
+        super().__init__()
+
+    def _design(self, index_period: int | None) -> Rational:
+        top, bottom = (
+            check_numbers("numerator", self.numerator),
+            check_numbers("denominator", self.denominator),
+        )
+        check_integer("The length of numerator", len(top), 1, MAX_WINDOW)
+        check_integer("The length of denominator", len(bottom), 1, MAX_ORDER)
+        if not bottom[0] or not top.any():
+            raise ValueError("denominator must not begin with 0, nor numerator be all 0.")
+        taps = top / bottom[0]
+        if not bottom[1:].any():
+            if not (self.causal or len(taps) % 2):
+                raise ValueError(
+                    "An even number of weights has no middle. Add one, or set causal=True."
+                )
+            return self._finite(taps)
+        design = self._recursive(sections_of(np.empty(0), np.roots(bottom)))
+        taps, lead = (taps, 0) if self.causal else (np.convolve(taps, taps[::-1]), len(taps) - 1)
+        return Rational(taps, lead, design.sections, design.both_ways, design.ends)
+
+    @classmethod
+    def get_test_params(cls, parameter_set: str = "default") -> list[dict[str, Any]]:
+        """Return the settings that sktime's and the package's common checks run."""
+        own = {"numerator": (0.3, 0.2), "denominator": (1, -0.5)}
+        return [{**own, "causal": False, "ends": "line"}, own]
+
+
+class FilterCascade(Filter):
+    """One filter after another, with the responses of both together.
+
+    `first.cascade(second)` makes one. It looks ahead if either does.
+
+    Parameters
+    ----------
+    first, second : filter
+        Any of this package's linear filters. A search names their arguments as in first__window.
+    n_jobs : int, optional
+        The number of threads for a panel; -1 uses all cores.
+
+    Examples
+    --------
+    >>> import tsestimators as ts
+    >>> three_by_three = ts.MovingAverage(3).cascade(ts.MovingAverage(3))
+    >>> (9 * three_by_three.impulse_response(2)).round().tolist()
+    [1.0, 2.0, 3.0, 2.0, 1.0]
+    """
+
+    def __init__(self, first: Filter, second: Filter, *, n_jobs: int | None = None) -> None:
+        self.first, self.second, self.n_jobs = first, second, n_jobs
+        super().__init__()
+
+    def _design(self, index_period: int | None) -> Cascade:
+        for one in (self.first, self.second):
+            if not isinstance(one, Filter):
+                raise TypeError(
+                    f"A cascade takes filters such as MovingAverage(), not {type(one).__name__}."
+                )
+        return Cascade(self.first._design(index_period), self.second._design(index_period))
+
+    @classmethod
+    def get_test_params(cls, parameter_set: str = "default") -> list[dict[str, Any]]:
+        """Return the settings that sktime's and the package's common checks run."""
+        smooth = LinearFilter((0.5,), (1, -0.5))
+        return [
+            {"first": LinearFilter((1, -1)), "second": smooth},
+            {"first": smooth, "second": smooth.clone()},
+        ]

@@ -1,0 +1,287 @@
+"""Recursive filters, designed by where their poles and zeros lie."""
+
+from __future__ import annotations
+
+import itertools
+import math
+from typing import Any
+
+import numpy as np
+
+from tsestimators._arguments import check_choice, check_flag, check_integer, check_number
+from tsestimators._limits import MAX_ORDER
+from tsestimators.filters._base import Filter, check_cutoffs
+from tsestimators.filters._designs import Rational
+from tsestimators.filters._placement import notch_sections, sections_of
+
+
+class OnePoleFilter(Filter):
+    """Exponential smoothing with a given half-power point, once or several times in a row.
+
+    Each stage is y[t] = (1 - a) x[t] + a y[t - 1]. Unless it is causal, it looks ahead.
+
+    Parameters
+    ----------
+    cutoff : float, optional
+        The frequency in cycles per step at which all stages together have the gain 1 / sqrt(2).
+    period : float, optional
+        The same in steps per cycle, in place of `cutoff`.
+    band : {"lowpass", "highpass"}, default="lowpass"
+        The high-pass is the mirror image, with the gain 1 at frequency 1/2.
+    order : int, default=1
+        The number of stages.
+    zero : bool, default=False
+        Whether each also has a zero at the far end of the stop band. Only with it does a high-pass
+        remove a level.
+    causal, ends, n_jobs : see `LinearFilter`
+        With causal=False the gain is squared, and so a half at the cut-off.
+
+    Examples
+    --------
+    >>> import tsestimators as ts
+    >>> ts.OnePoleFilter(0.05).impulse_response(1).round(4).tolist()
+    [0.2677, 0.196]
+    """
+
+    def __init__(
+        self, cutoff: float | None = None, *, period: float | None = None, band: str = "lowpass",
+        order: int = 1, zero: bool = False, causal: bool = True, ends: str | None = None,
+        n_jobs: int | None = None,
+    ) -> None:  # fmt: skip
+        self.cutoff, self.period, self.band, self.order, self.zero = (
+            cutoff,
+            period,
+            band,
+            order,
+            zero,
+        )
+        self.causal, self.ends, self.n_jobs = causal, ends, n_jobs
+        super().__init__()
+
+    def _design(self, index_period: int | None) -> Rational:
+        sign = check_choice("band", self.band, {"lowpass": 1, "highpass": -1})
+        cutoff, order = (
+            check_cutoffs("cutoff", self.cutoff, self.period, 1)[0],
+            check_integer("order", self.order, 1, MAX_ORDER),
+        )
+        angle, excess = (
+            math.pi * (cutoff if sign > 0 else 0.5 - cutoff),
+            math.sqrt(2 ** (1 / order) - 1),
+        )
+        if has_zero := check_flag("zero", self.zero):
+            pole = (excess - math.tan(angle)) / (excess + math.tan(angle))
+        else:
+            pole = math.exp(-2 * math.asinh(math.sin(angle) / excess))
+        stage = sections_of(np.full(int(has_zero), -sign), np.array([sign * pole]), (1 - sign) / 4)
+        return self._recursive(stage.repeat(order, axis=0))
+
+    @classmethod
+    def get_test_params(cls, parameter_set: str = "default") -> list[dict[str, Any]]:
+        """Return the settings that sktime's and the package's common checks run."""
+        return [
+            {"period": 8, "band": "highpass", "zero": True, "causal": False},
+            {"cutoff": 0.1, "order": 2},
+        ]
+
+
+def _resonance(edges: np.ndarray) -> tuple[float, float]:
+    """Return the radius and the frequency of the poles whose half-power points are given."""
+    from scipy.optimize import brentq
+
+    def centre(radius: float) -> float:
+        return math.acos(radius * np.cos(2 * np.pi * edges).sum() / (1 + radius**2)) / (2 * math.pi)
+
+    def excess(radius: float) -> float:
+        pole = radius * np.exp(2j * np.pi * centre(radius))
+        points = np.exp(2j * np.pi * np.array([centre(radius), edges[0]]))
+        sizes = np.abs((points - pole) * (points - pole.conjugate()))
+        return float(sizes[0] / sizes[1] - math.sqrt(0.5))
+
+    radii = 1 - np.geomspace(1e-7, 0.999, 200)
+    for near, far in itertools.pairwise(radii):
+        if excess(near) < 0 < excess(far):
+            radius = brentq(excess, far, near, xtol=1e-14)
+            return radius, centre(radius)
+    raise ValueError(
+        "No pair of poles has these half-power points. Narrow the band, or use SincFilter."
+    )
+
+
+class TwoPoleFilter(Filter):
+    """A pair of complex poles, as a band-pass or a low-pass. Unless it is causal, it looks ahead.
+
+    Parameters
+    ----------
+    frequency : float or pair of float, optional
+        That of the poles in cycles per step, or for a band-pass its two half-power points.
+    period : float or pair of float, optional
+        The same in steps per cycle, in place of `frequency`.
+    radius : float, optional
+        The modulus of the poles, by default 0.9. Two half-power points set it.
+    band : {"bandpass", "lowpass"}, default="bandpass"
+        Whether the gain is 1 at the poles' frequency or at 0. Stier's low-pass also delays its
+        input by a step, which this one does not.
+    causal, ends, n_jobs : see `LinearFilter`
+        With causal=False the gain is squared.
+
+    Examples
+    --------
+    >>> import tsestimators as ts
+    >>> ts.TwoPoleFilter((0.1, 0.15)).gain([0.1, 0.15]).round(3).tolist()
+    [0.707, 0.707]
+    """
+
+    def __init__(
+        self, frequency: Any = None, *, period: Any = None, radius: float | None = None,
+        band: str = "bandpass", causal: bool = True, ends: str | None = None, n_jobs: int | None = None,
+    ) -> None:  # fmt: skip
+        self.frequency, self.period, self.radius, self.band = frequency, period, radius, band
+        self.causal, self.ends, self.n_jobs = causal, ends, n_jobs
+        super().__init__()
+
+    def _design(self, index_period: int | None) -> Rational:
+        is_band = check_choice("band", self.band, {"bandpass": True, "lowpass": False})
+        given = check_cutoffs("frequency", self.frequency, self.period, None)
+        if len(given) > (2 if is_band and self.radius is None else 1):
+            raise ValueError(
+                "Give one frequency, or two half-power points of a band-pass without radius."
+            )
+        radius = check_number("radius", 0.9 if self.radius is None else self.radius, 0, 1)
+        radius, frequency = _resonance(given) if len(given) == 2 else (radius, given[0])
+        poles = radius * np.exp(2j * np.pi * frequency * np.array([1, -1]))
+        return self._recursive(sections_of(np.empty(0), poles, frequency * is_band))
+
+    @classmethod
+    def get_test_params(cls, parameter_set: str = "default") -> list[dict[str, Any]]:
+        """Return the settings that sktime's and the package's common checks run."""
+        return [{"period": (6, 8)}, {"frequency": 0.05, "radius": 0.7, "band": "lowpass"}]
+
+
+def _with_conjugates(name: str, value: Any) -> np.ndarray:
+    try:
+        roots = np.array(value, dtype=complex, ndmin=1)
+    except (TypeError, ValueError):
+        roots = np.full(1, np.nan + 0j)
+    if roots.ndim != 1 or not np.isfinite(roots).all() or len(roots) > MAX_ORDER:
+        raise ValueError(
+            f"{name} must list up to {MAX_ORDER} real or complex numbers, but is {value!r}."
+        )
+    own = list(np.where(np.abs(roots.imag) < 1e-12, roots.real, roots))
+    result = []
+    while own:
+        result.append(root := own.pop())
+        if root.imag:
+            result.append(root.conjugate())
+            for i in [i for i, other in enumerate(own) if abs(other - root.conjugate()) < 1e-9][:1]:
+                del own[i]
+    return np.array(result, dtype=complex)
+
+
+class PoleZeroFilter(Filter):
+    """The filter with given poles and zeros, which may be rotated to another band.
+
+    The gain is high near a pole, and low near a zero. Unless it is causal, it looks ahead.
+
+    Parameters
+    ----------
+    poles, zeros : list of complex, optional
+        In z = 1 / B, with the poles inside the unit circle. Missing conjugates are added.
+    rotation : float, default=0
+        The frequency in cycles per step to which frequency 0 moves. 1/2 turns a low-pass into a
+        high-pass. Any other turns each root both ways, and makes a band-pass.
+    unit_gain_at : float, optional
+        The frequency with the gain 1; by default `rotation`.
+    causal, ends, n_jobs : see `LinearFilter`
+        With causal=False the gain is squared.
+
+    Examples
+    --------
+    >>> import tsestimators as ts
+    >>> quarterly = ts.PoleZeroFilter([0.1 + 0.9j, 0.3], [1j, -1])
+    >>> quarterly.gain([0, 0.25, 0.5]).round(6).tolist()
+    [1.0, 0.0, 0.0]
+    """
+
+    def __init__(
+        self, poles: Any = (), zeros: Any = (), *, rotation: float = 0.0, unit_gain_at: float | None = None,
+        causal: bool = True, ends: str | None = None, n_jobs: int | None = None,
+    ) -> None:  # fmt: skip
+        self.poles, self.zeros, self.rotation, self.unit_gain_at = (
+            poles,
+            zeros,
+            rotation,
+            unit_gain_at,
+        )
+        self.causal, self.ends, self.n_jobs = causal, ends, n_jobs
+        super().__init__()
+
+    def _design(self, index_period: int | None) -> Rational:
+        rotation = check_number("rotation", self.rotation, 0, 0.5)
+        at = (
+            rotation
+            if self.unit_gain_at is None
+            else check_number("unit_gain_at", self.unit_gain_at, 0, 0.5)
+        )
+        turns = np.exp(2j * np.pi * rotation * np.array([1, -1]))
+        turns = turns if 0 < rotation < 0.5 else turns[:1].real
+        zeros, poles = (
+            np.outer(turns, _with_conjugates(name, getattr(self, name))).ravel()
+            for name in ("zeros", "poles")
+        )
+        return self._recursive(sections_of(zeros, poles, at))
+
+    @classmethod
+    def get_test_params(cls, parameter_set: str = "default") -> list[dict[str, Any]]:
+        """Return the settings that sktime's and the package's common checks run."""
+        return [{"poles": (0.6,), "rotation": 0.2}, {"poles": (0.5, 0.3), "zeros": (-1,)}]
+
+
+class NotchFilter(Filter):
+    """Stier's notch: the gain is 0 at a frequency, and 1 almost everywhere else.
+
+    Three zeros lie there, and three poles at a distance around them. The narrower the notch, the
+    longer it takes to settle. Unless it is causal, it looks ahead.
+
+    Parameters
+    ----------
+    frequency : float or list of float, optional
+        In cycles per step. Several give a cascade, and 0 gives a high-pass.
+    period : float or list of float, optional
+        The same in steps per cycle, in place of `frequency`.
+    width : float, default=0.04
+        Stier's Δ, the distance of the poles. The gain is a half about Δ / 2π to each side.
+    angle : float, optional
+        That between the middle pole and the others, in degrees. By default the one near 60 that makes
+        the gain flat at frequency 0, or at 1/2 for a high-pass.
+    causal, ends, n_jobs : see `LinearFilter`
+        With causal=False the gain is squared.
+
+    Examples
+    --------
+    >>> import tsestimators as ts
+    >>> ts.NotchFilter(period=12).gain([0, 1 / 12, 1 / 8]).round(2).tolist()
+    [1.0, 0.0, 1.0]
+    """
+
+    def __init__(
+        self, frequency: Any = None, *, period: Any = None, width: float = 0.04, angle: float | None = None,
+        causal: bool = True, ends: str | None = None, n_jobs: int | None = None,
+    ) -> None:  # fmt: skip
+        self.frequency, self.period, self.width, self.angle = frequency, period, width, angle
+        self.causal, self.ends, self.n_jobs = causal, ends, n_jobs
+        super().__init__()
+
+    def _design(self, index_period: int | None) -> Rational:
+        frequencies = check_cutoffs("frequency", self.frequency, self.period, None, closed=True)
+        width = check_number("width", self.width, 1e-4, 0.5)
+        angle = (
+            None if self.angle is None else math.radians(check_number("angle", self.angle, 0, 89))
+        )
+        return self._recursive(
+            np.vstack([notch_sections(one, width, angle) for one in frequencies.tolist()])
+        )
+
+    @classmethod
+    def get_test_params(cls, parameter_set: str = "default") -> list[dict[str, Any]]:
+        """Return the settings that sktime's and the package's common checks run."""
+        return [{"frequency": 0, "angle": 60}, {"period": (4, 2), "width": 0.2}]

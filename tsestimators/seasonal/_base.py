@@ -1,0 +1,132 @@
+"""The interface that all seasonal adjusters share."""
+
+from __future__ import annotations
+
+import functools
+import warnings
+from collections.abc import Callable, Sequence
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+import pandas as pd
+
+from tsestimators._arguments import check_period
+from tsestimators.base import FallbackWarning
+from tsestimators.base._outputs import component_columns
+from tsestimators.base._series_transformer import Estimate, SeriesTransformer
+from tsestimators.numerics import Floats
+from tsestimators.seasonal._decomposition import COMPONENTS, Adjustment, Decomposition
+from tsestimators.series import Layout, Panel
+from tsestimators.series._layout import Rows
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+
+class SeasonalAdjuster(SeriesTransformer):
+    """`transform` takes the season out, and `inverse_transform` puts it in.
+
+    Beyond the training data both use its projection. A subclass defines `_adjustment`.
+    """
+
+    _tags = {"capability:inverse_transform": True}
+    sp: int | None
+
+    def _adjustment(self, period: int) -> Adjustment:
+        """Check the arguments and return the method."""
+        raise NotImplementedError
+
+    def _estimator(self, index_period: int | None) -> Adjustment:
+        return self._adjustment(check_period("sp", self.sp, index_period, True))
+
+    def _estimators(self, layout: Layout, data: Panel) -> list[Estimate]:
+        methods: list[Any] = super()._estimators(layout, data)
+        starts = layout.index(Rows(np.arange(layout.n_series), data.starts)).get_level_values(-1)
+        if not isinstance(starts, pd.DatetimeIndex | pd.PeriodIndex):
+            return methods
+        # A period counts from its first month, and a date from its own.
+        starts = starts.asfreq("M", "start") if isinstance(starts, pd.PeriodIndex) else starts
+        months = (12 * starts.year + starts.month - 1).tolist()
+        periods = [layout.calendars[i].period for i in layout.calendar_of]
+        return [
+            functools.partial(method, origin=month * period // 12)
+            if period == method.period and period in (2, 4, 12)
+            else method
+            for method, month, period in zip(methods, months, periods, strict=True)
+        ]
+
+    def _review(self, records: list[Decomposition], layout: Layout) -> None:
+        for number, record in enumerate(records):
+            if record.fallback:
+                warnings.warn(layout.about(number, record.fallback), FallbackWarning, stacklevel=5)
+                return
+
+    def _apply(self, record: Decomposition, x: Floats) -> Floats:
+        record.frozen.check(x)
+        return record.shifted(x, -1)
+
+    def _invert(self, record: Decomposition, known: Floats, output: Floats) -> Floats:
+        return record.shifted(output, 1)
+
+    def _per_series(self, value: Callable[[Decomposition], Any], name: str) -> Any:
+        fitted = self._results()
+        return fitted.layout.per_model([value(record) for record in fitted.records], name)
+
+    def _over_time(
+        self, rows: Callable[[Decomposition, Floats], Floats], names: tuple[str, ...]
+    ) -> pd.DataFrame:
+        """Return a table over the training data, from each record and its series."""
+        fitted = self._results()
+        layout, data = fitted.layout, fitted.training
+        values = self._rows_of(self._each(rows, fitted.records, layout, data), data, data)
+        return pd.DataFrame(values, data.index(layout), component_columns(layout.columns, names))
+
+    def _one(self, series: Any) -> tuple[Decomposition, pd.Series]:
+        """Return a record with its training data, on consecutive steps."""
+        fitted = self._results()
+        layout, number = fitted.layout, fitted.layout.model_number(series)
+        which, column = layout.place_of(number)
+        x = fitted.training.series(which, column)[0]
+        times = layout.times_of(which, fitted.training.starts[which] + np.arange(len(x)))
+        return fitted.records[number], pd.Series(x, times, name="data")
+
+    @property
+    def components_(self) -> pd.DataFrame:
+        """The trend, seasonal and irregular of the training data."""
+        return self._over_time(Decomposition.components, COMPONENTS)
+
+    @property
+    def sp_(self) -> int | pd.Series:
+        """The seasonal period, given or from the index; a Series if a panel mixes periods."""
+        periods = {record.frozen.period for record in self._results().records}
+        return (
+            periods.pop()
+            if len(periods) == 1
+            else self._per_series(lambda r: r.frozen.period, "sp")
+        )
+
+    def plot_components(
+        self, *, series: Any = None, axes: Sequence[Axes] | None = None
+    ) -> np.ndarray:
+        """Plot the three components of one series, with the data behind the trend.
+
+        `series` names one of a panel, and `axes` are three to draw on. It returns the axes.
+        """
+        from tsestimators.plotting._components import plot_components
+
+        record, x = self._one(series)
+        table = pd.DataFrame(record.components(x.to_numpy()).T, x.index, COMPONENTS)
+        title = type(self).__name__ + ("" if series is None else f" for {series}")
+        return plot_components(table, None, x, title, axes)
+
+    def plot_subseries(self, *, series: Any = None, ax: Axes | None = None) -> Axes:
+        """Plot each season over the years, within the data less their trend; return the axes."""
+        from tsestimators.plotting._components import plot_subseries
+
+        record, x = self._one(series)
+        trend, seasonal, _ = record.components(x.to_numpy())
+        detrended = x.to_numpy() - trend if record.power else x.to_numpy() / trend
+        phase = 0 if record.origin is None else record.origin - record.first
+        return plot_subseries(
+            seasonal, detrended, record.frozen.period, phase, type(self).__name__, ax
+        )

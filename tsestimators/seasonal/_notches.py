@@ -1,0 +1,143 @@
+"""Stier's adjustment by a cascade of notches, which never revises a value."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from tsestimators._arguments import check_choice, check_integer, check_lags, check_number
+from tsestimators._limits import MAX_MOVING_PERIOD
+from tsestimators.base._model import observed_span
+from tsestimators.base._persistence import saved
+from tsestimators.filters._designs import Rational
+from tsestimators.filters._placement import notch_sections
+from tsestimators.numerics import Floats
+from tsestimators.numerics._regression import wave_terms
+from tsestimators.numerics._windowed import apply_rows, customary_ratio, henderson_rows
+from tsestimators.seasonal._base import SeasonalAdjuster
+from tsestimators.seasonal._decomposition import (
+    MODES,
+    Adjustment,
+    Decomposition,
+    from_power,
+    to_power,
+)
+
+
+@saved
+@dataclass(frozen=True, slots=True, eq=False)
+class Notches(Adjustment):
+    """The filter warms up on the line and the waves of the first years, continued backwards."""
+
+    harmonics: tuple[int, ...]
+    width: float
+
+    def _filled(self, x: Floats) -> Floats:
+        """Fill the first years from themselves, and a later gap from what came before it."""
+        x, period = x.copy(), self.period
+        first = int(np.flatnonzero(~np.isnan(x))[self.n_needed - 1]) + 1
+        x[:first] = Adjustment._filled(self, x[:first])
+        for t in np.flatnonzero(np.isnan(x)).tolist():
+            before, last, earlier = x[[t - period, t - 1, t - 1 - period]]
+            x[t] = before + last - earlier if self.power else before * last / earlier
+        return x
+
+    def split(self, x: Floats, origin: int | None) -> Decomposition:
+        period, z = self.period, to_power(x, self.power)
+        frequencies = np.array(self.harmonics) / period
+        design = Rational(sections=np.vstack([notch_sections(f, self.width) for f in frequencies]))
+        steps = np.arange(-math.ceil(80 / self.width), self.n_needed)
+        waves = wave_terms(np.arange(1, period // 2 + 1) / period, steps)
+        terms = np.column_stack([np.ones(len(steps)), steps, waves.T])
+        weights = np.linalg.lstsq(terms[-self.n_needed :], z[: self.n_needed] - z[0], rcond=1e-9)[0]
+        adjusted = (
+            z[0] + design.apply(np.append(terms[: -self.n_needed] @ weights, z - z[0]))[-len(z) :]
+        )
+        size = max(period + 1 - period % 2, 5)
+        trend = apply_rows(henderson_rows(size, customary_ratio(size, period)), adjusted)
+        return Decomposition(from_power(trend, self.power), z - adjusted, self.power, self)
+
+
+class NotchSeasonalFilter(SeasonalAdjuster):
+    """Adjust by a `NotchFilter` at each seasonal frequency, after Stier (1980).
+
+    The filter is causal, so later data never revise an adjusted value. It runs on over later data,
+    and `inverse_transform` puts in the last year's season for times that it has not seen. The
+    price is a small delay, and an echo of any sudden change that lasts for years.
+
+    Stier starts the filter from zeros. Here it starts from the line and the waves of the first
+    three years, which are thus not causal. He has no trend; the one in `components_` is Henderson's
+    average of the adjusted series, and is revised.
+
+    Parameters
+    ----------
+    sp : int, optional
+        The seasonal period; by default that of the index.
+    mode : {"additive", "multiplicative"}, default="additive"
+        "multiplicative" filters the logarithms.
+    width : float, optional
+        Stier's Δ, the distance of the poles from the zeros. The default is 0.48 / sp, which is his
+        0.04 for months.
+    harmonics : int or list of int, optional
+        The multiples of 1 / sp to remove, or how many of the first; by default all.
+    n_jobs : int, optional
+        The number of threads for a panel; -1 uses all cores.
+
+    Attributes
+    ----------
+    components_, sp_
+        As for `ClassicalDecomposition`.
+
+    Examples
+    --------
+    >>> import tsestimators as ts
+    >>> from tsestimators.datasets import load_co2
+    >>> adjust = ts.NotchSeasonalFilter().fit_transform
+    >>> adjust(load_co2())[:100].equals(adjust(load_co2()[:100]))
+    True
+    """
+
+    _tags = {"capability:inverse_transform:exact": False}
+
+    def __init__(
+        self, sp: int | None = None, mode: str = "additive", *, width: float | None = None,
+        harmonics: Any = None, n_jobs: int | None = None,
+    ) -> None:  # fmt: skip
+        self.sp, self.mode, self.width, self.harmonics, self.n_jobs = (
+            sp,
+            mode,
+            width,
+            harmonics,
+            n_jobs,
+        )
+        super().__init__()
+
+    def _adjustment(self, period: int) -> Notches:
+        check_integer("sp", period, 2, MAX_MOVING_PERIOD)
+        harmonics = check_lags(
+            "harmonics", period // 2 if self.harmonics is None else self.harmonics, 1
+        )
+        check_integer("The highest of harmonics", max(harmonics, default=0), 1, period // 2)
+        width = check_number(
+            "width", 0.48 / period if self.width is None else self.width, 1e-3, 0.5
+        )
+        return Notches(period, check_choice("mode", self.mode, MODES), harmonics, width)
+
+    @staticmethod
+    def _over(record: Decomposition, x: Floats) -> Decomposition:
+        """Return the filter's run over these values, unless they are too few to start it."""
+        return record.frozen(x) if observed_span(x)[2] >= record.frozen.n_needed else record
+
+    def _apply(self, record: Decomposition, x: Floats) -> Floats:
+        return super()._apply(self._over(record, x), x)
+
+    def _invert(self, record: Decomposition, known: Floats, output: Floats) -> Floats:
+        return super()._invert(self._over(record, known), known, output)
+
+    @classmethod
+    def get_test_params(cls, parameter_set: str = "default") -> list[dict[str, Any]]:
+        """Return the settings that sktime's and the package's common checks run."""
+        return [{"sp": 3, "width": 0.3}, {"sp": 2}]

@@ -1,0 +1,100 @@
+"""Trend and season as the smoothest that stay near the data."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import Any
+
+from tsestimators._arguments import check_choice, check_number
+from tsestimators.base._persistence import saved
+from tsestimators.numerics import Floats
+from tsestimators.seasonal._base import SeasonalAdjuster
+from tsestimators.seasonal._decomposition import (
+    MODES,
+    Adjustment,
+    Decomposition,
+    from_power,
+    to_power,
+    trend_and_season,
+)
+
+
+@saved
+@dataclass(frozen=True, slots=True, eq=False)
+class Schlicht(Adjustment):
+    """The weights alpha, beta and gamma."""
+
+    weights: tuple[float, ...]
+
+    @property
+    def n_needed(self) -> int:
+        return 2 * self.period
+
+    def _filled(self, x: Floats) -> Floats:
+        Adjustment._filled(self, x)  # for its check; the gaps get no weight
+        return x
+
+    def split(self, x: Floats, origin: int | None) -> Decomposition:
+        trend, seasonal = trend_and_season(to_power(x, self.power), self.period, *self.weights)
+        return Decomposition(from_power(trend, self.power), seasonal, self.power, self)
+
+
+class SchlichtDecomposition(SeasonalAdjuster):
+    """Schlicht's (1981) adjustment: the trend and season that minimise a sum of squares.
+
+    It adds the squared irregular, alpha times the trend's squared second differences, beta times
+    the season's squared changes from a year before, and gamma times its squared sums over a year.
+    The interface is that of `ClassicalDecomposition`.
+
+    Parameters
+    ----------
+    sp : int, optional
+        The seasonal period; by default that of the index.
+    mode : {"additive", "multiplicative"}, default="additive"
+        "multiplicative" decomposes the logarithms.
+    alpha : float, optional
+        The stiffness of the trend. The default is (sp / 4)⁴, so 81 for months.
+    beta : float, default=10
+        That of the seasonal pattern.
+    gamma : float, default=100
+        How closely the season sums to 0.
+    n_jobs : int, optional
+        The number of threads for a panel; -1 uses all cores.
+
+    Attributes
+    ----------
+    components_, sp_
+        As for `ClassicalDecomposition`.
+
+    Examples
+    --------
+    >>> import tsestimators as ts
+    >>> from tsestimators.datasets import load_uk_gas
+    >>> adjusted = ts.SchlichtDecomposition(mode="multiplicative").fit_transform(load_uk_gas())
+    >>> bool(adjusted.diff().std() < load_uk_gas().diff().std() / 5)
+    True
+    """
+
+    def __init__(
+        self, sp: int | None = None, mode: str = "additive", *, alpha: float | None = None,
+        beta: float = 10.0, gamma: float = 100.0, n_jobs: int | None = None,
+    ) -> None:  # fmt: skip
+        self.sp, self.mode, self.n_jobs = sp, mode, n_jobs
+        self.alpha, self.beta, self.gamma = alpha, beta, gamma
+        super().__init__()
+
+    def _adjustment(self, period: int) -> Schlicht:
+        alpha = check_number(
+            "alpha", (period / 4) ** 4 if self.alpha is None else self.alpha, 1e-6, 1e12
+        )
+        weights = (
+            alpha,
+            check_number("beta", self.beta, 0, 1e10),
+            check_number("gamma", self.gamma, 1e-6, 1e10),
+        )
+        return Schlicht(period, check_choice("mode", self.mode, MODES), weights)
+
+    @classmethod
+    def get_test_params(cls, parameter_set: str = "default") -> list[dict[str, Any]]:
+        """Return the settings that sktime's and the package's common checks run."""
+        return [{"sp": 3, "beta": 0}, {"sp": 2}]
