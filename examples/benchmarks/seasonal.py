@@ -28,38 +28,41 @@ def compare(y, sp):
     }.items():
         row[name] = distance(ts.X11(**settings).fit_transform(y), x13.x11(y, **settings).get("d11"))
     extended = ts.X11(forecaster=ts.ARIMA((0, 1, 1), seasonal_order=(0, 1, 1))).fit(y)
-    model = x13.arima(extended.params_)
-    row["X-11-ARIMA"] = distance(extended.transform(y), x13.x11(y, before=model).get("d11"))
+    theirs = x13.x11(y, before=x13.arima(extended.params_))
+    row["X-11-ARIMA"] = distance(extended.transform(y), theirs.get("d11"))
+    return row | seats(y, (0, 1, 1)) | seats(y, (1, 1, 0))
+
+
+def seats(y, order):
+    name = f"SEATS {order}"
     try:
-        adjusted = ts.SEATS(log=True).fit_transform(y)
+        adjuster = ts.SEATS(order, log=True).fit(y)
     except ValueError as error:
         assert "no admissible decomposition" in str(error)
-    else:
-        theirs = x13.seats(y, model)
-        # The program alters a model whose roots lie near the unit circle, so that it is another.
-        is_kept = extended.params_.filter(like="ma1").abs().max() <= 0.98
-        row["SEATS" if is_kept else "SEATS, coefficient beyond 0.98"] = distance(
-            adjusted, theirs.get("s11")
-        )
-    return row
+        return {f"{name}, inadmissible": np.inf}
+    theirs = x13.seats(y, x13.arima(adjuster.params_, order))
+    # The program alters a model whose roots lie near the unit circle, so that it is another.
+    name += ", coefficient beyond 0.98" * bool(adjuster.params_[:-1].abs().max() > 0.98)
+    return {name: distance(adjuster.transform(y), theirs.get("s11"))}
+
+
+def speed(series):
+    panel = pd.concat(series, keys=range(len(series)))
+    own, start = mean_time(lambda: ts.X11().fit_transform(panel), 5)[0], time.perf_counter()
+    for y in series:
+        x13.run(y, "x11{save=d11 print=none}", ["d11"])
+    own, theirs = 1000 * np.array([own, time.perf_counter() - start]) / len(series)
+    return f"{own:.2f} and {theirs:.1f} ms, ratio {theirs / own:.1f}"
 
 
 def main(every):
-    rows = []
-    for kind, sp in (("monthly", 12), ("quarterly", 4)):
-        series = [x13.dated(y, sp, i % sp) for i, y in enumerate(m3.load(kind)[0][::every])]
-        panel = pd.concat(series, keys=range(len(series)))
-        own, start = (
-            mean_time(lambda panel=panel: ts.X11().fit_transform(panel), 5)[0],
-            time.perf_counter(),
-        )
-        for y in series:
-            x13.run(y, "x11{save=d11 print=none}", ["d11"])
-        theirs = time.perf_counter() - start
-        print(
-            f"{kind}: {1000 * own / len(series):.2f} and {1000 * theirs / len(series):.1f} ms, ratio {theirs / own:.1f}"
-        )
-        rows += [compare(y, sp) for y in series]
+    sets = {
+        sp: [x13.dated(y, sp, i % sp) for i, y in enumerate(m3.load(kind)[0][::every])]
+        for kind, sp in (("monthly", 12), ("quarterly", 4))
+    }
+    for sp, series in sets.items():
+        print(f"period {sp}: {speed(series)}", flush=True)
+    rows = [compare(y, sp) for sp, series in sets.items() for y in series]
     table = pd.DataFrame(rows)
     shares = {f"within {limit:g}": (table <= limit).sum() / table.count() for limit in (1e-6, 1e-3)}
     print(

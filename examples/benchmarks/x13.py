@@ -24,9 +24,8 @@ def run(y, specification, tables):
     data = "\n".join(map(repr, y.tolist()))
     with tempfile.TemporaryDirectory() as name:
         path = Path(name) / "series.spc"
-        path.write_text(
-            f"series{{period={sp} start={first.year}.{season} data=(\n{data}\n)}}\n{specification}\n"
-        )
+        series = f"series{{period={sp} start={first.year}.{season} data=(\n{data}\n)}}"
+        path.write_text(f"{series}\n{specification}\n")
         subprocess.run([PROGRAM, "series", "-s"], cwd=name, capture_output=True, check=False)
         saved = {table: path.with_suffix(f".{table}") for table in tables}
         found = {
@@ -62,4 +61,7 @@ def arima(params, order=(0, 1, 1), seasonal_order=(0, 1, 1), log=True):
 
 def seats(y, model):
     """Return the tables of SEATS: s10 is the season, s11 the adjusted series and s12 the trend."""
-    return run(y, f"{model}\nseats{{save=(s10 s11 s12) noadmiss=no}}", ["s10", "s11", "s12"])
+    # Without qmax it estimates the model anew where the residuals fail a test.
+    return run(
+        y, f"{model}\nseats{{save=(s10 s11 s12) noadmiss=no qmax=9999}}", ["s10", "s11", "s12"]
+    )

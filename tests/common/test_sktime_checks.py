@@ -15,6 +15,7 @@ QUICK = [
     ts.ModelTransformer,
     ts.QuasiDifferencer,
     ts.Interventions,
+    ts.X11,
 ]
 
 

@@ -36,11 +36,11 @@ def test_the_responses_describe_what_transform_does(design):
 
 
 def test_a_causal_filter_never_revises_and_carries_its_state(design):
-    x = np.where(np.isin(np.arange(96), [0, 30, 59, 60]), np.nan, X)
+    x = np.where(np.isin(np.arange(192), [0, 30, 59, 60]), np.nan, np.r_[X, X])
     whole, first = design.fit_transform(x), design.fit_transform(x[:60])
     assert np.array_equal(whole[:60], first, equal_nan=True) or not design.is_causal
     assert_allclose(design.update(x[60:70]).transform(x[70:]), whole[70:])
-    assert np.isfinite(whole[80:86]).all()
+    assert np.isfinite(whole[100:170]).all()
 
 
 def test_units_and_short_series(design):
@@ -270,7 +270,7 @@ def test_a_cut_off_can_be_searched():
         (ts.Henderson(101), "needs at least 101 steps"),
         (ts.PoleZeroFilter([0.5], [1]), "A zero lies at the frequency 0"),
         (ts.EquirippleFilter(0.02, length=5, ripples=(1e-4, 1e-4)), "No 5 weights"),
-        (ts.TwoPoleFilter((0.01, 0.4)), "No pair of poles"),
+        (ts.TwoPoleFilter((0.25, 0.25 + 1e-10)), "No pair of poles"),
         (ts.WhittakerFilter(period=1e6), "also as period implies it"),
     ],
 )

@@ -162,8 +162,8 @@ class Henderson(Filter):
     window : int, default=13
         An odd number of steps.
     ratio : float, optional
-        That of the irregular's changes to the trend's, for Musgrave's weights at the ends. By default
-        X-11's: 0.001 for 5 steps, 1 up to 9, 3.5 up to 13, and else 4.5.
+        That of the irregular's changes to the trend's, for Musgrave's weights at the ends. By
+        default X-11's: 0.001 for 5 steps, 1 up to 9, 3.5 up to 13, and else 4.5.
     causal : bool, default=False
         Whether Musgrave's weights for the last value serve at every time.
     ends, n_jobs : see `LinearFilter`

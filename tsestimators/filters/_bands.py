@@ -63,7 +63,7 @@ class BandFilter(Filter):
 
 
 def check_transition(value: Any, cutoffs: Floats) -> float:
-    """Return the width of the ramps about the cut-offs; by default half of what there is room for."""
+    """Return the width of the ramps about the cut-offs; by default half of the room."""
     room = float(np.diff(np.r_[-cutoffs[0], cutoffs, 1 - cutoffs[-1]]).min())
     return room / 2 if value is None else check_number("transition", value, 1e-6, 0.999 * room)
 
@@ -141,7 +141,8 @@ class OrmsbyFilter(BandFilter):
     Examples
     --------
     >>> import tsestimators as ts
-    >>> ts.OrmsbyFilter(0.2, transition=0.2, length=61).gain([0.05, 0.15, 0.2, 0.4]).round(2).tolist()
+    >>> ramp = ts.OrmsbyFilter(0.2, transition=0.2, length=61)
+    >>> ramp.gain([0.05, 0.15, 0.2, 0.4]).round(2).tolist()
     [1.0, 0.75, 0.5, 0.0]
     """
 
@@ -313,7 +314,7 @@ def _seasonal_notches(period: int, half: int, width: float) -> Floats:
 
 
 class OGormanFilter(Filter):
-    """Seasonal adjustment by equiripple weights, found by linear programming as O'Gorman (1982) did.
+    """Seasonal adjustment by equiripple weights, from a linear program (O'Gorman, 1982).
 
     The gain is exactly 1 at frequency 0 and 0 at each seasonal one, and between the notches as near
     to 1 as the length allows. Unless it is causal, it looks ahead. O'Gorman's one-sided filters for

@@ -63,6 +63,7 @@ def _checked(design: Design, x: Floats) -> Design:
 class Filter(SeriesTransformer):
     """A subclass stores its arguments and defines `_design`."""
 
+    _tags = {"skip-inverse-transform": True}  # so a forecaster after it forecasts its output
     _refits_on_update = False
     causal: bool
     ends: str | None
@@ -89,7 +90,7 @@ class Filter(SeriesTransformer):
         )
 
     def _recursive(self, sections: Floats) -> Rational:
-        """Return the filter that runs through these sections, and unless it is causal back again."""
+        """Return the filter that runs through these sections, and unless causal back again."""
         if check_flag("causal", self.causal):
             return Rational(sections=sections, ends=self._ends(ENDS[1:3], "repeat"))
         return Rational(sections=sections, both_ways=True, ends=self._ends(ENDS[1:], "reflect"))

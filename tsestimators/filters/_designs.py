@@ -148,7 +148,8 @@ class Rational(Design):
         if not isinstance(self.ends, str):
             if len(x) < len(self.ends):
                 raise TooShortError(
-                    f"This filter needs at least {len(self.ends)} steps, but the series has {len(x)}. "
+                    f"This filter needs at least {len(self.ends)} steps, but the series has "
+                    f"{len(x)}. "
                     "Use a shorter window, or set ends."
                 )
             return apply_rows(self.ends, x)

@@ -102,9 +102,7 @@ def _resonance(edges: np.ndarray) -> tuple[float, float]:
         if excess(near) < 0 < excess(far):
             radius = brentq(excess, far, near, xtol=1e-14)
             return radius, centre(radius)
-    raise ValueError(
-        "No pair of poles has these half-power points. Narrow the band, or use SincFilter."
-    )
+    raise ValueError("No pair of poles has these half-power points. Move them further apart.")
 
 
 class TwoPoleFilter(Filter):
@@ -132,9 +130,16 @@ class TwoPoleFilter(Filter):
     """
 
     def __init__(
-        self, frequency: Any = None, *, period: Any = None, radius: float | None = None,
-        band: str = "bandpass", causal: bool = True, ends: str | None = None, n_jobs: int | None = None,
-    ) -> None:  # fmt: skip
+        self,
+        frequency: Any = None,
+        *,
+        period: Any = None,
+        radius: float | None = None,
+        band: str = "bandpass",
+        causal: bool = True,
+        ends: str | None = None,
+        n_jobs: int | None = None,
+    ) -> None:
         self.frequency, self.period, self.radius, self.band = frequency, period, radius, band
         self.causal, self.ends, self.n_jobs = causal, ends, n_jobs
         super().__init__()
@@ -203,9 +208,16 @@ class PoleZeroFilter(Filter):
     """
 
     def __init__(
-        self, poles: Any = (), zeros: Any = (), *, rotation: float = 0.0, unit_gain_at: float | None = None,
-        causal: bool = True, ends: str | None = None, n_jobs: int | None = None,
-    ) -> None:  # fmt: skip
+        self,
+        poles: Any = (),
+        zeros: Any = (),
+        *,
+        rotation: float = 0.0,
+        unit_gain_at: float | None = None,
+        causal: bool = True,
+        ends: str | None = None,
+        n_jobs: int | None = None,
+    ) -> None:
         self.poles, self.zeros, self.rotation, self.unit_gain_at = (
             poles,
             zeros,
@@ -251,8 +263,8 @@ class NotchFilter(Filter):
     width : float, default=0.04
         Stier's Δ, the distance of the poles. The gain is a half about Δ / 2π to each side.
     angle : float, optional
-        That between the middle pole and the others, in degrees. By default the one near 60 that makes
-        the gain flat at frequency 0, or at 1/2 for a high-pass.
+        That between the middle pole and the others, in degrees. By default the one near 60 that
+        makes the gain flat at frequency 0, or at 1/2 for a high-pass.
     causal, ends, n_jobs : see `LinearFilter`
         With causal=False the gain is squared.
 
@@ -264,9 +276,16 @@ class NotchFilter(Filter):
     """
 
     def __init__(
-        self, frequency: Any = None, *, period: Any = None, width: float = 0.04, angle: float | None = None,
-        causal: bool = True, ends: str | None = None, n_jobs: int | None = None,
-    ) -> None:  # fmt: skip
+        self,
+        frequency: Any = None,
+        *,
+        period: Any = None,
+        width: float = 0.04,
+        angle: float | None = None,
+        causal: bool = True,
+        ends: str | None = None,
+        n_jobs: int | None = None,
+    ) -> None:
         self.frequency, self.period, self.width, self.angle = frequency, period, width, angle
         self.causal, self.ends, self.n_jobs = causal, ends, n_jobs
         super().__init__()

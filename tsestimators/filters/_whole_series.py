@@ -1,4 +1,4 @@
-"""Filters that take the whole series at once: by penalised least squares, and by Fourier's transform."""
+"""Filters of the whole series at once: by penalised least squares, and by Fourier's transform."""
 
 from __future__ import annotations
 

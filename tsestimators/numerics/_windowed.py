@@ -58,6 +58,7 @@ def polynomial_design(size: int, degree: int) -> Floats:
     return np.polynomial.legendre.legvander(np.linspace(-1, 1, size), degree).astype(float)
 
 
+@functools.lru_cache(maxsize=32)
 def average_weights(window: int) -> Floats:
     """Return those of a centred mean; an even window gets half weights at both ends."""
     return np.convolve(np.ones(window), [1.0] if window % 2 else [0.5, 0.5]) / window

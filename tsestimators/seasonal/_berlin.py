@@ -28,7 +28,7 @@ from tsestimators.seasonal._seasons import yearly_level
 
 @functools.lru_cache(maxsize=32)
 def _rows(size: int, period: int, degree: int, is_tapered: bool, of_trend: bool) -> Floats:
-    """Return the weights for one part of a regression on a polynomial and a season that sums to 0."""
+    """Return the weights for one part of a regression on a polynomial and a centred season."""
     places, degree = np.arange(size), min(degree, size - period)
     design = np.hstack(
         [polynomial_design(size, degree), seasonal_dummies(places, period, period - 1, True).T]

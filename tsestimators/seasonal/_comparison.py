@@ -130,7 +130,8 @@ def sliding_spans(
         spans.iloc[own, j] = _output(method, x.to_numpy()[own], record.origin, "adjusted", first)
     if (spans <= 0).any(axis=None):
         raise ValueError(
-            "The spreads are shares, but some adjusted value is not positive. Compare revision_history."
+            "The spreads are shares, but some adjusted value is not positive. Compare "
+            "revision_history."
         )
     changes = spans / spans.shift() - 1
     seasonal, change = (
@@ -170,7 +171,8 @@ def empirical_response(
     Returns
     -------
     DataFrame
-        By frequency the "gain", the "phase" in radians, and the "delay" in steps that it amounts to.
+        By frequency the "gain", the "phase" in radians, and the "delay" in steps that it amounts
+        to.
 
     Examples
     --------
@@ -274,7 +276,8 @@ def adjustment_criteria(adjuster: Any, *, series: Any = None) -> pd.Series:
     >>> import tsestimators as ts
     >>> from tsestimators.datasets import load_airline
     >>> from tsestimators.seasonal import adjustment_criteria
-    >>> adjustment_criteria(ts.ClassicalDecomposition().fit(load_airline())).abs().round(6).iloc[[0, 2]].tolist()
+    >>> criteria = adjustment_criteria(ts.ClassicalDecomposition().fit(load_airline()))
+    >>> criteria[["annual_sums", "idempotence"]].round(6).tolist()
     [0.0, 0.0]
     """
     record, method, x = _fit_of(adjuster, series)

@@ -154,7 +154,8 @@ class Adjustment(ABC):
         if count < self.n_needed:
             raise TooShortError(
                 f"This method needs at least {self.n_needed} observed values, which is "
-                f"{self.n_needed / self.period:.3g} years or other cycles of {self.period} steps, but "
+                f"{self.n_needed / self.period:.3g} years or other cycles of {self.period} "
+                "steps, but "
                 f"the series has {count}. Pass a longer series."
             )
         self.check(x)

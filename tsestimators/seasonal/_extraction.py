@@ -2,8 +2,8 @@
 
 Let u be the signal's differences, v those of the rest, and w those of the series. There are
 filters a and b with a(B) signal_differences + b(B) rest_differences = 1. So the signal is
-b(B) rest_differences applied to the series, plus the stationary z = a(B) u - b(B) v, and only z needs
-projecting on w. That leaves the first steps, which are the last ones of the reversed series.
+b(B) rest_differences applied to the series, plus the stationary z = a(B) u - b(B) v, and only z
+needs projecting on w. That leaves the first steps, which are the last ones of the reversed series.
 """
 
 from __future__ import annotations
@@ -11,6 +11,7 @@ from __future__ import annotations
 import numpy as np
 
 from tsestimators.numerics import Floats
+from tsestimators.numerics._factorization import filtered_covariances
 from tsestimators.numerics._lag_operators import largest_inverse_root
 from tsestimators.seasonal._canonical import Component, product
 
@@ -23,6 +24,22 @@ def _bezout(first: Floats, second: Floats) -> tuple[Floats, Floats]:
     columns += [np.convolve(unit, second) for unit in np.eye(m - 1)]
     solution = np.linalg.solve(np.transpose(columns), np.eye(m + n - 2)[0])
     return np.append(solution[: n - 1], 0), solution[n - 1 :]
+
+
+def forecasts(components: dict[str, Component], x: Floats, steps: int) -> Floats:
+    """Continue the components' sum, given as many first values as its whole AR side has lags."""
+    from scipy.linalg import solve_toeplitz
+    from scipy.signal import lfilter, lfiltic
+
+    ar = product(one.denominator for one in components.values())
+    w, covariances = np.convolve(x, ar, "valid"), np.zeros(len(x) + steps)
+    for one in components.values():
+        rest = product(other.denominator for other in components.values() if other is not one)
+        own = filtered_covariances(one.covariances, rest)[: len(covariances)]
+        covariances[: len(own)] += own
+    weights = solve_toeplitz(covariances[: len(w)], w)
+    ahead = np.convolve(covariances[1 : len(w) + steps], weights, "valid")
+    return lfilter([1], ar, ahead, zi=lfiltic([1], ar, x[::-1]))[0]
 
 
 class Extraction:

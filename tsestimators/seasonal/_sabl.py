@@ -140,9 +140,15 @@ class SABL(SeasonalAdjuster):
     """
 
     def __init__(
-        self, sp: int | None = None, power: float | str = "auto", *, trend_window: int | None = None,
-        seasonal_window: int = 15, n_rounds: int = 3, n_jobs: int | None = None,
-    ) -> None:  # fmt: skip
+        self,
+        sp: int | None = None,
+        power: float | str = "auto",
+        *,
+        trend_window: int | None = None,
+        seasonal_window: int = 15,
+        n_rounds: int = 3,
+        n_jobs: int | None = None,
+    ) -> None:
         self.sp, self.power, self.n_rounds, self.n_jobs = sp, power, n_rounds, n_jobs
         self.trend_window, self.seasonal_window = trend_window, seasonal_window
         super().__init__()
@@ -152,9 +158,13 @@ class SABL(SeasonalAdjuster):
         power = 1.0 if chooses else check_number("power, unless 'auto',", self.power, -2, 2)
         trend = max(period - 1 + period % 2, 7) if self.trend_window is None else self.trend_window
         return Sabl(
-            period, power, chooses, check_odd("trend_window", trend, 3, max(MAX_WINDOW, period)),
-            check_odd("seasonal_window", self.seasonal_window, 3, MAX_WINDOW), check_integer("n_rounds", self.n_rounds, 2, 100),
-        )  # fmt: skip
+            period,
+            power,
+            chooses,
+            check_odd("trend_window", trend, 3, max(MAX_WINDOW, period)),
+            check_odd("seasonal_window", self.seasonal_window, 3, MAX_WINDOW),
+            check_integer("n_rounds", self.n_rounds, 2, 100),
+        )
 
     @property
     def power_(self) -> float | pd.Series:

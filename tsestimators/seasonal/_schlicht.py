@@ -54,10 +54,10 @@ class SchlichtDecomposition(SeasonalAdjuster):
         "multiplicative" decomposes the logarithms.
     alpha : float, optional
         The stiffness of the trend. The default is (sp / 4)⁴, so 81 for months.
-    beta : float, default=10
+    beta : float, default=1
         That of the seasonal pattern.
-    gamma : float, default=100
-        How closely the season sums to 0.
+    gamma : float, default=1
+        How closely the season sums to 0. This stiffens the pattern too, most of all its slow waves.
     n_jobs : int, optional
         The number of threads for a panel; -1 uses all cores.
 
@@ -77,7 +77,7 @@ class SchlichtDecomposition(SeasonalAdjuster):
 
     def __init__(
         self, sp: int | None = None, mode: str = "additive", *, alpha: float | None = None,
-        beta: float = 10.0, gamma: float = 100.0, n_jobs: int | None = None,
+        beta: float = 1.0, gamma: float = 1.0, n_jobs: int | None = None,
     ) -> None:  # fmt: skip
         self.sp, self.mode, self.n_jobs = sp, mode, n_jobs
         self.alpha, self.beta, self.gamma = alpha, beta, gamma

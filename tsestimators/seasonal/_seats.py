@@ -22,10 +22,30 @@ from tsestimators.numerics._penalized import fitted_line
 from tsestimators.seasonal._base import SeasonalAdjuster
 from tsestimators.seasonal._canonical import Component, allot_roots, canonical_components
 from tsestimators.seasonal._decomposition import Adjustment, Decomposition, from_power, to_power
-from tsestimators.seasonal._extraction import Extraction
+from tsestimators.seasonal._extraction import Extraction, forecasts
 
 _YEARS_AHEAD, _YEARS_TO_FINAL = 3, 50
 _SIGNALS = ("trend", "seasonal")
+
+
+def _signals(
+    z: Floats, model: ArimaModel, parts: dict[str, Component], period: int
+) -> tuple[Floats, Floats, Floats]:
+    """Return the trend, the season with its projection, and the transitory part."""
+    # A constant, and what the differences remove, belong to the trend.
+    n, known = len(z), model._effects(0, len(z), None)
+    if n_differences := len(parts["trend"].differences) - 1 if "trend" in parts else 0:
+        known = known + fitted_line(z - known, degree=n_differences > 1)
+    # SEATS conditions each end on the other's first values. With stationary AR terms that is not
+    # the exact finite-sample estimate, so its forecasts must be appended until they are forgotten.
+    z, before = z - known, _YEARS_TO_FINAL * period * any(len(p.ar) > 1 for p in parts.values())
+    earlier = forecasts(parts, z[::-1], before)[::-1] if before else z[:0]
+    z = np.r_[earlier, z, forecasts(parts, z, before or _YEARS_AHEAD * period)]
+    trend, seasonal, transitory = (
+        Extraction(parts, name, len(z)).estimate(z)[before:] if name in parts else 0 * z
+        for name in (*_SIGNALS, "transitory")
+    )
+    return trend[:n] + known, seasonal[: n + _YEARS_AHEAD * period], transitory[:n]
 
 
 @saved
@@ -39,7 +59,8 @@ class Seats(Adjustment):
     @property
     def n_needed(self) -> int:
         spec = (self.arima.method if isinstance(self.arima, ArimaModel) else self.arima).spec
-        return max(3 * self.period, 2 * len(spec.differences))
+        longest = spec.degrees[0] + self.period * spec.degrees[2]
+        return max(3 * self.period, 2 * len(spec.differences), len(spec.differences) + longest)
 
     def _components(self, model: ArimaModel) -> tuple[dict[str, Component], str]:
         spec = model.method.spec
@@ -53,7 +74,10 @@ class Seats(Adjustment):
             f"{n} = {x:.3g}"
             for n, x in zip(model.parameter_names[:-1], model.parameters, strict=False)
         )
-        text = f"The model with {estimates} has no admissible decomposition: its irregular would have a variance of {noise:.3g} times that of the shocks."
+        text = (
+            f"The model with {estimates} has no admissible decomposition: its irregular would "
+            f"have a variance of {noise:.3g} times that of the shocks."
+        )
         if not self.adds_noise:
             raise SeriesError(f"{text} Choose other orders, or set inadmissible='add_noise'.")
         parts["irregular"] = replace(parts["irregular"], covariances=np.zeros(1))
@@ -64,21 +88,10 @@ class Seats(Adjustment):
         arima = self.arima
         model = arima.refilter(z, None)[1] if isinstance(arima, ArimaModel) else arima.fit(z, None)
         parts, fallback = self._components(model)
-        z = np.append(z, model.forecast(_YEARS_AHEAD * period, None))
-        # A constant, and what the differences remove, belong to the trend.
-        known = model._effects(0, len(z), None)
-        n_differences = len(parts["trend"].differences) - 1 if "trend" in parts else 0
-        known = known + (fitted_line(z - known, degree=n_differences > 1) if n_differences else 0)
-        trend, seasonal = (
-            Extraction(parts, name, len(z)).estimate(z - known)
-            if name in parts
-            else np.zeros(len(z))
-            for name in _SIGNALS
-        )
-        trend = (trend + known)[:n]
+        trend, seasonal, transitory = _signals(z, model, parts, period)
         if not self.power:  # as in SEATS, the factors of whole years and of the irregular average 1
             of_season = math.log(np.exp(seasonal[: n - n % period]).mean())
-            trend += of_season + math.log(np.exp(z[:n] - trend - seasonal[:n]).mean())
+            trend += of_season + math.log(np.exp(z - trend - seasonal[:n] - transitory).mean())
             seasonal -= of_season
         fallback += (
             "" if model.converged else " The ARIMA model did not converge. Try a smaller one."
@@ -106,7 +119,8 @@ class SEATS(SeasonalAdjuster):
     error from the finite sample. The interface is that of `ClassicalDecomposition`, and the
     irregular in `components_` includes the transitory part.
 
-    Unlike the program, it keeps the model and its coefficients as they are, and does no regression.
+    As in the program, stationary AR terms take the first values at each end as given. Unlike it,
+    this keeps the model and its coefficients as they are, and does no regression.
 
     Parameters
     ----------

@@ -55,7 +55,8 @@ class X11Method(Adjustment):
             return None
         if origin is None:
             raise SeriesError(
-                "Trading days and Easter need the dates of months or quarters. Give the series such "
+                "Trading days and Easter need the dates of months or quarters. Give the series "
+                "such "
                 "an index, and leave sp out."
             )
         return calendar_columns(origin, steps, self.period, self.trading_day, self.easter)
@@ -121,9 +122,9 @@ class X11(SeasonalAdjuster):
     """The Census Bureau's X-11: moving averages for trend and season in turn, without extremes.
 
     It runs the passes B, C and D as X-13ARIMA-SEATS does. The interface is that of
-    `ClassicalDecomposition`. With a `forecaster` it is X-11-ARIMA, and with regressors it adjusts for
-    them first, as X-12 does. Calendar effects then count as seasonal, level shifts as trend, and
-    other outliers as irregular.
+    `ClassicalDecomposition`. With a `forecaster` it is X-11-ARIMA, and with regressors it adjusts
+    for them first, as X-12 does. Calendar effects then count as seasonal, level shifts as trend,
+    and other outliers as irregular.
 
     Parameters
     ----------
@@ -133,11 +134,12 @@ class X11(SeasonalAdjuster):
     mode : {"multiplicative", "additive"}, default="multiplicative"
         How the components combine.
     seasonal_filter : {"auto", "3x1", "3x3", "3x5", "3x9", "3x15", "stable"}, default="auto"
-        The average over each season's years. "auto" takes 3x3 and then 3x5 in each pass, and chooses
-        the last by the moving seasonality ratio. Under five years, or twenty for 3x15, it is stable.
+        The average over each season's years. "auto" takes 3x3 and then 3x5 in each pass, and
+        chooses the last by the moving seasonality ratio. Under five years, or twenty for 3x15, it
+        is stable.
     trend_filter : int or "auto", default="auto"
-        The odd length of Henderson's filter. "auto" takes 9, 13 or 23 months, or 5 or 7 quarters, by
-        the ratio of the irregular's changes to the trend's.
+        The odd length of Henderson's filter. "auto" takes 9, 13 or 23 months, or 5 or 7 quarters,
+        by the ratio of the irregular's changes to the trend's.
     sigma_limits : (float, float) or None, default=(1.5, 2.5)
         The standard deviations between which an irregular value loses its weight.
     forecaster : Forecaster, optional

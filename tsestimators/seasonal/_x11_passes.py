@@ -12,7 +12,7 @@ from tsestimators.base._persistence import saved
 from tsestimators.numerics import Floats
 from tsestimators.numerics._windowed import apply_rows, customary_ratio, henderson_rows
 from tsestimators.seasonal._moving import across_years, extreme_weights, replace_extremes
-from tsestimators.seasonal._seasons import centred_mean, with_ends, yearly_level
+from tsestimators.seasonal._seasons import by_year, centred_mean, with_ends, yearly_level
 
 # The weights for the first years of each 3 x k filter, from the first year on. Those that the
 # program rounds are as it has them.
@@ -114,7 +114,7 @@ class X11Run:
         """Choose the length by the changes in the irregular over those in the trend."""
         if self.settings.trend_filter is None and self.period > 2:
             usual, known = self.period + 1 - self.period % 2, adjusted[: self.n_observed]
-            trend = np.correlate(known, henderson_rows(usual, 1.0)[usual // 2], "valid")
+            trend = self._positive(np.correlate(known, henderson_rows(usual, 1.0)[usual // 2]))
             noise = self._change(self.without(known[usual // 2 : -(usual // 2)], trend))
             ratio = 12 / self.period * noise / (self._change(trend) or 1e-300)
             # With months, the usual filter keeps the ends of the one before it.
@@ -130,19 +130,25 @@ class X11Run:
                 np.pad(shorter[:3], [(0, 0), (0, 2)]),
                 np.pad(shorter[2:], [(0, 0), (2, 0)]),
             )
-        trend = apply_rows(rows, adjusted)
-        for t in np.flatnonzero(trend <= 0) if self.settings.is_multiplicative else ():
+        return self._positive(apply_rows(rows, adjusted))
+
+    def _positive(self, trend: Floats) -> Floats:
+        for t in (trend <= 0).nonzero()[0] if self.settings.is_multiplicative else ():
             before, after = (own[own > 0][:1] for own in (trend[:t][::-1], trend[t:]))
             trend[t] = np.r_[before, after].mean()
         return trend
 
     def _moving_seasonality(self, ratios: Floats) -> float:
         """Return the changes from year to year in the irregular, over those in the season."""
-        totals = np.zeros(2)
-        for season in range(self.period):
-            own = ratios[season :: self.period]
-            padded = np.concatenate([[own[:3].sum() / 3] * 3, own, [own[-3:].sum() / 3] * 3])
-            smooth, n = np.convolve(padded, np.full(7, 1 / 7), "valid"), len(own) - 1
+        totals, table, n_longer = (
+            np.zeros(2),
+            by_year(ratios, self.period),
+            len(ratios) % self.period,
+        )
+        for own in (table[:, :n_longer], table[:-1, n_longer:]) if n_longer else (table,):
+            first, last = own[:3].sum(axis=0) / 3, own[-3:].sum(axis=0) / 3
+            sums = np.concatenate([[first] * 4, own, [last] * 3]).cumsum(axis=0)
+            smooth, n = (sums[7:] - sums[:-7]) / 7, len(own) - 1
             many = n / (5.979966 + n - 6), n / (4.898979 + n - 6)
             factors = _FEW_YEARS.get(len(own), many)
             totals += (
