@@ -8,6 +8,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 import pytest
+from numpy.testing import assert_allclose
 from scipy.optimize import least_squares
 
 import tsestimators as ts
@@ -23,6 +24,17 @@ PUBLIC = [getattr(ts, name) for name in ts.__all__]
 def reference(name):
     """Return results recorded from R (r_...) or Hansmann's examples (textbook)."""
     return json.loads((ROOT / "tests" / "reference" / f"{name}.json").read_text())
+
+
+def check_case(case, **found):
+    """Compare with a textbook case's recomputed figures, and with its print where that is right."""
+    for key, value in found.items():
+        assert_allclose(value, case["recomputed"][key], rtol=1e-7, atol=1e-10)
+        slips = [name for name in case["tolerance"]["print_differs"] if name.startswith(f"{key}[")]
+        if key not in case["tolerance"]["print_differs"]:
+            errors = np.ravel(value) - case["printed"][key]
+            errors = np.delete(errors, [int(name[len(key) + 1 : -1]) for name in slips])
+            assert_allclose(errors, 0, atol=case["tolerance"]["abs"][key])
 
 
 def simulation(name):
@@ -60,6 +72,8 @@ FORECASTERS = [
     ts.ARIMA((0, 1, 1), outliers=["additive", "level_shift"], outlier_threshold=3),
     ts.TimeSeriesRegression("ct", x_lags=1),
     ts.StructuralModel(sp=12),
+    ts.AdaptiveSmoothing("trigg_leach", trend="add"),
+    ts.GrowthCurve(),
 ]
 TRANSFORMERS = [
     *instances(Transformer),
@@ -79,6 +93,8 @@ def each(estimators):
 
 
 def is_multiplicative(estimator):
+    if isinstance(estimator, ts.GrowthCurve):
+        return estimator.kind != "polynomial"
     return "mul" in [value for value in estimator.get_params().values() if isinstance(value, str)]
 
 

@@ -17,6 +17,7 @@ SOURCES = sorted((ROOT / "tsestimators").glob("*/**/*.py"))
 LAYERS = [
     {"ensemble", "model_selection", "panels"},
     {"smoothing", "transfer", "structural", "vector", "volatility", "nonlinear", "seasonal"},
+    {"adaptive", "trend"},
     {"regression"},
     {"arima", "filters"},
     {"selection"},
@@ -156,6 +157,15 @@ def test_the_comparison_of_seasonal_adjusters(tmp_path, monkeypatch):
     ]
     assert revisions["notches"] == 0 < revisions.drop("notches").min()
     assert (tmp_path / "seasonal_gains.png").stat().st_size > 10_000
+
+
+def test_the_examples_of_saturation_and_of_a_level_shift(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    table = runpy.run_path(str(ROOT / "examples" / "market_saturation.py"))["table"]
+    assert table["level identified"].tolist() == [False, True, True, True]
+    errors = runpy.run_path(str(ROOT / "examples" / "level_shift.py"))["errors"]
+    assert errors.loc["Trigg-Leach", "after"] < errors.loc["fixed 0.1", "after"] / 1.5
+    assert errors.loc["Trigg-Leach", "calm"] < errors.loc["fixed 0.7", "calm"]
 
 
 def test_the_three_grid_searches_agree(tmp_path, monkeypatch):

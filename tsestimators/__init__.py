@@ -1,6 +1,12 @@
 """Classical time-series analysis as scikit-learn and sktime estimators."""
 
 from tsestimators import numerics  # noqa: F401  (first, as it checks that the kernels are built)
+from tsestimators.adaptive import (
+    AdaptiveFilter,
+    AdaptiveSmoothing,
+    BrownSmoothing,
+    MovingAverageForecaster,
+)
 from tsestimators.arima import ARIMA, AutoARIMA, BeveridgeNelson, OutlierAdjuster
 from tsestimators.base import ForecastRegressor, ModelTransformer
 from tsestimators.ensemble import AutoForecaster
@@ -46,6 +52,7 @@ from tsestimators.smoothing import (
 )
 from tsestimators.structural import StructuralDecomposer, StructuralModel
 from tsestimators.transfer import AutoTransferFunction, Interventions, TransferFunction
+from tsestimators.trend import GrowthCurve
 from tsestimators.vector import VAR, VARMA, VECM, SubsetVAR
 from tsestimators.volatility import DCCGARCH, EGARCH, GARCH, GJRGARCH
 
@@ -65,6 +72,8 @@ __all__ = [
     "VARMA",
     "VECM",
     "X11",
+    "AdaptiveFilter",
+    "AdaptiveSmoothing",
     "AutoARIMA",
     "AutoETS",
     "AutoForecaster",
@@ -72,12 +81,14 @@ __all__ = [
     "BerlinProcedure",
     "BeveridgeNelson",
     "Bilinear",
+    "BrownSmoothing",
     "ClassicalDecomposition",
     "CochraneOrcutt",
     "EquirippleFilter",
     "FilterCascade",
     "ForecastRegressor",
     "FrequencyDomainFilter",
+    "GrowthCurve",
     "Henderson",
     "Holt",
     "HoltWinters",
@@ -85,6 +96,7 @@ __all__ = [
     "LinearFilter",
     "ModelTransformer",
     "MovingAverage",
+    "MovingAverageForecaster",
     "MovingPolynomial",
     "NotchFilter",
     "NotchSeasonalFilter",

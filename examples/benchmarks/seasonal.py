@@ -41,8 +41,8 @@ def seats(y, order):
         assert "no admissible decomposition" in str(error)
         return {f"{name}, inadmissible": np.inf}
     theirs = x13.seats(y, x13.arima(adjuster.params_, order))
-    # The program alters a model whose roots lie near the unit circle, so that it is another.
-    name += ", coefficient beyond 0.98" * bool(adjuster.params_[:-1].abs().max() > 0.98)
+    # The program moves a coefficient of 0.975 or more to 0.99, so that its model is another.
+    name += ", altered" * bool(adjuster.params_[:-1].abs().max() >= 0.975)
     return {name: distance(adjuster.transform(y), theirs.get("s11"))}
 
 

@@ -132,7 +132,7 @@ def test_the_summary_tests_residuals_with_the_right_degrees_of_freedom(forecaste
     residuals = forecaster.as_transformer("standardized").fit_transform(monthly()).dropna()
     given = {name for name, value in forecaster.get_params().items() if value is not None}
     n_dynamic = len(set(forecaster.params_.index) - given - {"mean", "drift", "sigma2"})
-    if isinstance(forecaster, ts.TimeSeriesRegression | ts.CochraneOrcutt):
+    if isinstance(forecaster, ts.TimeSeriesRegression | ts.CochraneOrcutt | ts.GrowthCurve):
         n_dynamic = sum(getattr(forecaster, "order", ()))
     n_dynamic -= isinstance(forecaster, ts.StructuralModel)  # only the variances' ratios count
     if is_joint(forecaster):

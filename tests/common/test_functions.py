@@ -139,7 +139,12 @@ def test_exact_patterns_give_numbers_or_a_reason(function, name):
 
 @pytest.mark.parametrize(
     "item",
-    [*PUBLIC, arima.ArmaProcess, metrics.qlike, metrics.qlike_scorer, volatility.rolling_variance],
+    [
+        *PUBLIC,
+        arima.ArmaProcess,
+        *(f for f in map(vars(metrics).get, metrics.__all__) if inspect.isfunction(f)),
+        volatility.rolling_variance,
+    ],
     ids=lambda item: item.__name__,
 )
 def test_documentation(item):

@@ -50,13 +50,18 @@ def test_differencing_leaves_nan_and_nothing_else_does(forecaster):
     if isinstance(forecaster, ts.AutoARIMA | ts.AutoTransferFunction):
         forecaster.fit(monthly())
         settings = {"order": forecaster.order_, "seasonal_order": forecaster.seasonal_order_}
-    settings = {} if is_joint(forecaster) else settings
+    is_adaptive = isinstance(forecaster, ts.BrownSmoothing | ts.AdaptiveFilter)
+    settings = {} if is_joint(forecaster) or is_adaptive else settings
     seasonal = settings.get("seasonal_order", (0, 0, 0, 0))
     lost = settings.get("order", (0, 0, 0))[1] + seasonal[1] * seasonal[3]
     if isinstance(forecaster, ts.CochraneOrcutt):  # without MA terms it drops the first p rows
         lost = 0 if forecaster.order[1] else forecaster.order[0]
     if isinstance(forecaster, ts.StructuralModel):  # a step for each element of the first state
         lost = (forecaster.trend != "level") + (forecaster.sp or 1)
+    if is_adaptive:  # one AR weight, or the exact start of order 0
+        lost = getattr(forecaster, "initialization_method", "exact") == "exact"
+    if isinstance(forecaster, ts.MovingAverageForecaster):
+        lost = forecaster.window or len(forecaster.weights)
     if models_variance(forecaster):
         lost = forecaster.arma_order[0]
     elif is_nonlinear(forecaster):  # the longest lag or delay

@@ -5,10 +5,11 @@ import dataclasses
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose
-from support import reference
+from support import check_case, reference
 
 import tsestimators as ts
 from tsestimators import datasets
+from tsestimators.metrics import theil_u
 
 STATS, FORECAST, BOOK = reference("r_stats"), reference("r_forecast"), reference("textbook")
 KINDS = {"N": None, "A": "add", "M": "mul"}
@@ -86,13 +87,6 @@ def test_all_thirty_models_of_r(name):
         assert_allclose(deviations, case["sd"][:steps], rtol=1e-7)
 
 
-def check(case, **found):
-    for key, value in found.items():
-        assert_allclose(value, case["recomputed"][key], rtol=1e-7)
-        if key not in case["tolerance"]["print_differs"]:
-            assert_allclose(value, case["printed"][key], rtol=0, atol=case["tolerance"]["abs"][key])
-
-
 @pytest.mark.parametrize("name", ["ses-spirits", "ses-aircraft-theil-u"])
 def test_simple_smoothing_in_the_book(name):
     case = BOOK[name]
@@ -100,12 +94,12 @@ def test_simple_smoothing_in_the_book(name):
     alpha = case["parameters"]["alpha"]
     model = ts.SimpleExponentialSmoothing(alpha, initialization_method="heuristic").fit(x)
     errors = model.residuals_[1:]
-    check(
+    check_case(
         case,
         forecast=model.predict(range(1 - len(x), 2)),
         mae=np.abs(errors).mean(),
         rmse=np.sqrt(np.mean(errors**2)),
-        theil_u=np.linalg.norm(errors) / np.linalg.norm(np.diff(x)),
+        theil_u=theil_u(x, model.fitted_values_),
     )
 
 
@@ -116,7 +110,7 @@ def test_browns_linear_smoothing_in_the_book_as_holt():
         alpha * (2 - alpha), beta=alpha / (2 - alpha), initialization_method="heuristic"
     )
     model.fit(case["inputs"]["x"])
-    check(
+    check_case(
         case,
         forecast=model.fitted_values_[1:],
         level=model.components_["level"],
@@ -146,7 +140,9 @@ def test_winters_update_in_the_book():
     x, level, slope, *seasons = case["inputs"].values()
     model = winters_step(case, x, level, slope, seasons)
     level, slope, season = model.components_.iloc[0]
-    check(case, level48=level, slope48=slope, season48=season, forecast49=model.predict([1])[0])
+    check_case(
+        case, level48=level, slope48=slope, season48=season, forecast49=model.predict([1])[0]
+    )
 
 
 def test_winters_forecast_in_the_book():
@@ -157,4 +153,4 @@ def test_winters_forecast_in_the_book():
     slope_before = slope - 0.1 * (level - base)
     model = winters_step(case, x, base - slope_before, slope_before, seasons)
     assert_allclose(model.components_.iloc[0, :2], [level, slope])
-    check(case, season60=model.components_["seasonal"].iloc[0], forecast=model.predict([1, 2]))
+    check_case(case, season60=model.components_["seasonal"].iloc[0], forecast=model.predict([1, 2]))

@@ -40,7 +40,7 @@ class OnePoleFilter(Filter):
     --------
     >>> import tsestimators as ts
     >>> ts.OnePoleFilter(0.05).impulse_response(1).round(4).tolist()
-    [0.2677, 0.196]
+    [0.2677, 0.1961]
     """
 
     def __init__(

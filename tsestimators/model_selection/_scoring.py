@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from tsestimators.metrics import QLIKE, qlike
+from tsestimators.metrics import QLIKE, qlike, theil_u, turning_point_error
 from tsestimators.numerics import Floats
 
 _EPS = float(np.finfo(float).eps)  # sktime's floor under a denominator
@@ -68,12 +68,29 @@ def _mase(outcome: Outcome, period: int | None = None) -> float:
     return _mae(outcome) / max(changes.mean(), _EPS)
 
 
+def _theil_u(outcome: Outcome) -> float:
+    return theil_u(outcome.actual, outcome.forecast, outcome.training)
+
+
+def _turning_points(outcome: Outcome) -> float:
+    return turning_point_error(outcome.actual, outcome.forecast)
+
+
 def _qlike(outcome: Outcome) -> float:
     return qlike(outcome.actual, np.ravel(outcome.forecast), outcome.points)
 
 
 VARIANCES: tuple[str, dict[str, Any]] = ("predict_var", {})
-_BY_NAME = {"mae": _mae, "mse": _mse, "rmse": _rmse, "mape": _mape, "smape": _smape, "mase": _mase}
+_BY_NAME = {
+    "mae": _mae,
+    "mse": _mse,
+    "rmse": _rmse,
+    "mape": _mape,
+    "smape": _smape,
+    "mase": _mase,
+    "theil_u": _theil_u,
+    "turning_point_error": _turning_points,
+}
 _IN_SCIKIT_LEARN = {
     "neg_mean_absolute_error": _mae,
     "neg_mean_squared_error": _mse,

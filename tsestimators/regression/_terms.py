@@ -15,7 +15,7 @@ from tsestimators._arguments import (
     check_period,
     check_periods,
 )
-from tsestimators._limits import MAX_ORDER
+from tsestimators._limits import MAX_ORDER, MAX_TREND_DEGREE
 from tsestimators.base._derived import Terms
 from tsestimators.base._persistence import saved
 from tsestimators.numerics import Floats
@@ -24,7 +24,6 @@ from tsestimators.regression._lagged import LaggedInput, extend_inputs
 
 COMPONENTS = ("trend", "seasonal", "regression", "noise")
 _DEGREES = {None: -1, "n": -1, "c": 0, "ct": 1, "ctt": 2}
-_MAX_DEGREE = 6
 _MAX_DUMMIES = 400
 
 
@@ -78,7 +77,7 @@ def specify_terms(
 ) -> RegressionTerms:  # fmt: skip
     """Check the arguments that name the terms, and return those before the first step."""
     if isinstance(trend, int | np.integer) and not isinstance(trend, bool):
-        degree = check_integer("The degree of the trend", trend, 0, _MAX_DEGREE)
+        degree = check_integer("The degree of the trend", trend, 0, MAX_TREND_DEGREE)
     else:
         degree = check_choice("trend, unless a degree,", trend, _DEGREES)
     names = ["intercept", "trend", *(f"trend{k}" for k in range(2, degree + 1))][: degree + 1]

@@ -1,0 +1,13 @@
+from tsestimators.numerics import Floats
+from tsestimators.numerics._optimize import Objective
+
+class Rule:
+    size: int
+    def run(self, weights: Floats, state: Floats, y: Floats) -> tuple[Floats, Floats]: ...
+
+class Search(Objective):
+    def __init__(self, rule: Rule, y: Floats, template: Floats, scale: float) -> None: ...
+    def best(
+        self, grid: Floats, bounds: Floats | None, tolerance: float
+    ) -> tuple[Floats, Floats]: ...
+    def value_at(self, x: Floats) -> float: ...

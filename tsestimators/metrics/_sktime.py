@@ -1,0 +1,91 @@
+"""Those scores as sktime's metrics, which also take panels and several columns."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from sktime.performance_metrics.forecasting._base import BaseForecastingErrorMetric
+
+from tsestimators.metrics._changes import theil_u, turning_point_error
+
+
+class _OverSteps(BaseForecastingErrorMetric):
+    """A score of a run of steps, which has no weights. A subclass defines `_score`."""
+
+    _tags: dict[str, Any] = {
+        "authors": "tsestimators developers",
+        "maintainers": "tsestimators developers",
+    }
+
+    def _score(self, actual: Any, forecast: Any, training: Any) -> float:
+        raise NotImplementedError
+
+    def _evaluate(self, y_true: pd.DataFrame, y_pred: pd.DataFrame, **kwargs: Any) -> Any:
+        if kwargs.get("sample_weight") is not None or self.multilevel == "uniform_average_time":
+            raise ValueError(
+                f"{self.name} scores each series' steps in a row. Leave out sample_weight, and "
+                "multilevel='uniform_average_time'."
+            )
+        frames = y_true, y_pred, kwargs.get("y_train")
+        scores = [
+            self._score(
+                *(None if one is None else one.iloc[:, j].to_numpy(float) for one in frames)
+            )
+            for j in range(y_true.shape[1])
+        ]
+        if isinstance(self.multioutput, str):
+            is_raw = self.multioutput == "raw_values"
+            return pd.Series(scores, y_true.columns) if is_raw else np.mean(scores)
+        return np.average(scores, weights=self.multioutput)
+
+
+class TheilU(_OverSteps):
+    """`theil_u` as an sktime metric. It takes the first change from `y_train` if that is passed.
+
+    Parameters
+    ----------
+    multioutput, multilevel, by_index
+        As for sktime's metrics: how to average over columns and series, and whether to return
+        jackknife values by step.
+
+    Examples
+    --------
+    >>> import pandas as pd
+    >>> from tsestimators.metrics import TheilU
+    >>> float(TheilU()(pd.Series([0, 3, 7]), pd.Series([0, 3, 4.5])))
+    0.5
+    """
+
+    _tags = {"requires-y-train": True}
+
+    def _score(self, actual: Any, forecast: Any, training: Any) -> float:
+        return theil_u(actual, forecast, training)
+
+
+class TurningPointError(_OverSteps):
+    """`turning_point_error` as an sktime metric.
+
+    Parameters
+    ----------
+    multioutput, multilevel, by_index
+        As for `TheilU`.
+    match_direction : bool, default=False
+        As for the function.
+
+    Examples
+    --------
+    >>> import pandas as pd
+    >>> from tsestimators.metrics import TurningPointError
+    >>> float(TurningPointError()(pd.Series([1, 3, 2, 1, 4]), pd.Series([1, 4, 3, 2, 1])))
+    0.5
+    """
+
+    def __init__(
+        self, multioutput: Any = "uniform_average", multilevel: str = "uniform_average",
+        by_index: bool = False, match_direction: bool = False,
+    ) -> None:  # fmt: skip
+        self.match_direction = match_direction
+        super().__init__(multioutput, multilevel, by_index)
+
+    def _score(self, actual: Any, forecast: Any, training: Any) -> float:
+        return turning_point_error(actual, forecast, match_direction=self.match_direction)

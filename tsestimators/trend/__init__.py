@@ -1,0 +1,5 @@
+"""Growth curves."""
+
+from tsestimators.trend._estimator import GrowthCurve
+
+__all__ = ["GrowthCurve"]

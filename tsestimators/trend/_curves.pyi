@@ -1,0 +1,6 @@
+from tsestimators.numerics import Floats
+
+def shape(kind: int, u: Floats) -> Floats: ...
+def fit_curve(
+    kind: int, times: Floats, y: Floats, start: Floats, levels: Floats
+) -> tuple[Floats, float, bool]: ...
