@@ -1,125 +1,77 @@
-"""Classical time-series analysis as scikit-learn and sktime estimators."""
+"""Classical time-series analysis as scikit-learn and sktime estimators.
 
-from tsestimators import numerics  # noqa: F401  (first, as it checks that the kernels are built)
-from tsestimators.adaptive import (
-    AdaptiveFilter,
-    AdaptiveSmoothing,
-    BrownSmoothing,
-    MovingAverageForecaster,
-)
-from tsestimators.arima import ARIMA, AutoARIMA, BeveridgeNelson, OutlierAdjuster
-from tsestimators.base import ForecastRegressor, ModelTransformer
-from tsestimators.ensemble import AutoForecaster
-from tsestimators.filters import (
-    EquirippleFilter,
-    FilterCascade,
-    FrequencyDomainFilter,
-    Henderson,
-    LinearFilter,
-    MovingAverage,
-    MovingPolynomial,
-    NotchFilter,
-    OGormanFilter,
-    OnePoleFilter,
-    OrmsbyFilter,
-    PoleZeroFilter,
-    QuasiDifferencer,
-    SincFilter,
-    Spencer,
-    TwoPoleFilter,
-    WhittakerFilter,
-)
-from tsestimators.model_selection import RollingGridSearch
-from tsestimators.nonlinear import Bilinear, RandomCoefficientAR, SmoothTransitionAR, ThresholdAR
-from tsestimators.regression import CochraneOrcutt, TimeSeriesRegression
-from tsestimators.seasonal import (
-    ASA2,
-    SABL,
-    SEATS,
-    X11,
-    BerlinProcedure,
-    ClassicalDecomposition,
-    NotchSeasonalFilter,
-    SchlichtDecomposition,
-)
-from tsestimators.smoothing import (
-    ETS,
-    AutoETS,
-    Holt,
-    HoltWinters,
-    SimpleExponentialSmoothing,
-    Theta,
-)
-from tsestimators.structural import StructuralDecomposer, StructuralModel
-from tsestimators.transfer import AutoTransferFunction, Interventions, TransferFunction
-from tsestimators.trend import GrowthCurve
-from tsestimators.vector import VAR, VARMA, VECM, SubsetVAR
-from tsestimators.volatility import DCCGARCH, EGARCH, GARCH, GJRGARCH
+A family is imported when one of its estimators is first named, so a program pays only for those
+that it uses. `__init__.pyi` lists the same names for type checkers.
+"""
+
+from importlib import import_module as _import_module
+from importlib.util import find_spec as _find_spec
+
+from tsestimators import numerics  # noqa: F401  (it checks that the kernels are built)
 
 __version__ = "0.1.0"
 
-__all__ = [
-    "ARIMA",
-    "ASA2",
-    "DCCGARCH",
-    "EGARCH",
-    "ETS",
-    "GARCH",
-    "GJRGARCH",
-    "SABL",
-    "SEATS",
-    "VAR",
-    "VARMA",
-    "VECM",
-    "X11",
-    "AdaptiveFilter",
-    "AdaptiveSmoothing",
-    "AutoARIMA",
-    "AutoETS",
-    "AutoForecaster",
-    "AutoTransferFunction",
-    "BerlinProcedure",
-    "BeveridgeNelson",
-    "Bilinear",
-    "BrownSmoothing",
-    "ClassicalDecomposition",
-    "CochraneOrcutt",
-    "EquirippleFilter",
-    "FilterCascade",
-    "ForecastRegressor",
-    "FrequencyDomainFilter",
-    "GrowthCurve",
-    "Henderson",
-    "Holt",
-    "HoltWinters",
-    "Interventions",
-    "LinearFilter",
-    "ModelTransformer",
-    "MovingAverage",
-    "MovingAverageForecaster",
-    "MovingPolynomial",
-    "NotchFilter",
-    "NotchSeasonalFilter",
-    "OGormanFilter",
-    "OnePoleFilter",
-    "OrmsbyFilter",
-    "OutlierAdjuster",
-    "PoleZeroFilter",
-    "QuasiDifferencer",
-    "RandomCoefficientAR",
-    "RollingGridSearch",
-    "SchlichtDecomposition",
-    "SimpleExponentialSmoothing",
-    "SincFilter",
-    "SmoothTransitionAR",
-    "Spencer",
-    "StructuralDecomposer",
-    "StructuralModel",
-    "SubsetVAR",
-    "Theta",
-    "ThresholdAR",
-    "TimeSeriesRegression",
-    "TransferFunction",
-    "TwoPoleFilter",
-    "WhittakerFilter",
-]
+_FAMILIES = {
+    "adaptive": [
+        "AdaptiveFilter",
+        "AdaptiveSmoothing",
+        "BrownSmoothing",
+        "MovingAverageForecaster",
+    ],
+    "arima": ["ARIMA", "AutoARIMA", "BeveridgeNelson", "OutlierAdjuster"],
+    "base": ["ForecastRegressor", "ModelTransformer"],
+    "ensemble": ["AutoForecaster"],
+    "filters": [
+        "EquirippleFilter",
+        "FilterCascade",
+        "FrequencyDomainFilter",
+        "HendersonFilter",
+        "LinearFilter",
+        "MovingAverageFilter",
+        "MovingPolynomialFilter",
+        "NotchFilter",
+        "OGormanFilter",
+        "OnePoleFilter",
+        "OrmsbyFilter",
+        "PoleZeroFilter",
+        "QuasiDifferencer",
+        "SincFilter",
+        "SpencerFilter",
+        "TwoPoleFilter",
+        "WhittakerFilter",
+    ],
+    "model_selection": ["RollingGridSearch"],
+    "nonlinear": ["Bilinear", "RandomCoefficientAR", "SmoothTransitionAR", "ThresholdAR"],
+    "regression": ["CochraneOrcutt", "TimeSeriesRegression"],
+    "seasonal": [
+        "ASA2",
+        "SABL",
+        "SEATS",
+        "X11",
+        "BerlinProcedure",
+        "ClassicalDecomposition",
+        "NotchSeasonalFilter",
+        "SchlichtDecomposition",
+    ],
+    "smoothing": ["ETS", "AutoETS", "Holt", "HoltWinters", "SimpleExponentialSmoothing", "Theta"],
+    "structural": ["StructuralDecomposer", "StructuralModel"],
+    "transfer": ["AutoTransferFunction", "Interventions", "TransferFunction"],
+    "trend": ["GrowthCurve"],
+    "vector": ["VAR", "VARMA", "VECM", "SubsetVAR"],
+    "volatility": ["DCCGARCH", "EGARCH", "GARCH", "GJRGARCH"],
+}
+_HOMES = {name: family for family, names in _FAMILIES.items() for name in names}
+__all__ = sorted(_HOMES)
+
+
+def __getattr__(name: str) -> object:
+    if name in _HOMES:
+        globals()[name] = getattr(_import_module(f"{__name__}.{_HOMES[name]}"), name)
+        return globals()[name]
+    if name.isidentifier() and not name.startswith("_") and _find_spec(f"{__name__}.{name}"):
+        return _import_module(f"{__name__}.{name}")
+    raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return sorted({*globals(), *__all__})

@@ -19,10 +19,17 @@ FUNCTIONS = [
     if inspect.isfunction(f) and "x" in inspect.signature(f).parameters and "plot" not in f.__name__
 ]
 # How many times the result holds the unit of x.
-POWERS = {"band_variance": 2, "periodogram": 2, "smoothed_periodogram": 2, "lag_window_spectrum": 2}
+POWERS = {
+    "autocovariance": 2,
+    "variance_of_mean": 2,
+    "band_variance": 2,
+    "periodogram": 2,
+    "smoothed_periodogram": 2,
+    "lag_window_spectrum": 2,
+}
 NOT_CENTRED = {"arch_lm", "durbin_watson", "integration_order"}
 TAKE_GAPS = {
-    "acf", "anderson_darling", "arch_lm", "box_pierce", "ccf", "correlogram",
+    "acf", "anderson_darling", "arch_lm", "autocovariance", "box_pierce", "ccf", "correlogram",
     "cross_correlogram", "cumulative_periodogram", "durbin_watson", "jarque_bera",
     "leverage", "ljung_box", "turning_points",
 }  # fmt: skip

@@ -21,10 +21,17 @@ FACTS = {
 }
 
 
-@pytest.mark.parametrize("name", datasets.__all__)
+@pytest.mark.parametrize("name", [name for name in datasets.__all__ if "load" in name])
 def test_loader(name):
     load = getattr(datasets, name)
     data, (length, first, total) = load(), FACTS[name]
     assert (len(data), str(data.index[0])) == (length, first)
     assert data.fillna(0).to_numpy().sum() == pytest.approx(total, abs=1e-5)
     assert "Source: " in load.__doc__
+
+
+def test_wiener_paths_have_their_moments():
+    paths = datasets.make_wiener(4, drift=2, scale=3, n_paths=40_000, random_state=0)
+    assert paths.mean(axis=1).tolist() == pytest.approx(2 * paths.index, abs=0.05)
+    assert paths.loc[0.25].cov(paths.loc[1.0]) == pytest.approx(9 / 4, 0.05)
+    assert datasets.make_wiener(geometric=True).iloc[0, 0] == 1

@@ -141,3 +141,11 @@ def test_scan_finds_the_orders(process, corner):
     large = dg.scan_table(process.simulate(3000, random_state=1), 3, 3).to_numpy() > 0.01
     corners = [(p, q) for p in range(4) for q in range(4) if large[p:, q:].all()]
     assert min(corners, key=sum) == corner
+
+
+def test_autocovariances_and_the_variance_of_the_mean():
+    x = ArmaProcess([0.5]).simulate(40_000, random_state=0)
+    for adjusted in (False, True):
+        expected = stattools.acovf(x[:50], adjusted=adjusted, nlag=9)
+        assert_allclose(dg.autocovariance(x[:50], 9, adjusted=adjusted), expected)
+    assert 40_000 * dg.variance_of_mean(x, 60) == pytest.approx(4, 0.12)

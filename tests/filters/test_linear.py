@@ -80,25 +80,37 @@ def test_the_core_against_scipy():
     [("nan", np.nan), ("zeros", 5), ("repeat", 6), ("reflect", 9), ("line", 13 / 3)],
 )
 def test_the_ends(ends, first):
-    assert_allclose(ts.MovingAverage(3, ends=ends).fit_transform([3.0, 12, 15, 0])[:2], [first, 10])
+    assert_allclose(
+        ts.MovingAverageFilter(3, ends=ends).fit_transform([3.0, 12, 15, 0])[:2], [first, 10]
+    )
 
 
 def test_the_averages():
-    assert_allclose(21 * ts.MovingPolynomial().impulse_response(3)[:4], [-2, 3, 6, 7])
-    assert_allclose(ts.MovingPolynomial(9, 2).fit_transform(X), signal.savgol_filter(X, 9, 2))
-    assert_allclose(320 * ts.Spencer().impulse_response(7)[:8], [-3, -6, -5, 3, 21, 46, 67, 74])
+    assert_allclose(21 * ts.MovingPolynomialFilter().impulse_response(3)[:4], [-2, 3, 6, 7])
+    assert_allclose(ts.MovingPolynomialFilter(9, 2).fit_transform(X), signal.savgol_filter(X, 9, 2))
     assert_allclose(
-        350 * ts.Spencer(21).impulse_response(10)[:11], [-1, -3, -5, -5, -2, 6, 18, 33, 47, 57, 60]
+        320 * ts.SpencerFilter().impulse_response(7)[:8], [-3, -6, -5, 3, 21, 46, 67, 74]
+    )
+    assert_allclose(
+        350 * ts.SpencerFilter(21).impulse_response(10)[:11],
+        [-1, -3, -5, -5, -2, 6, 18, 33, 47, 57, 60],
     )
     cubic = np.polyval([0.01, -0.3, 2, 1], np.arange(40.0))
-    for own in (ts.Spencer(), ts.Spencer(21), ts.Henderson(), ts.MovingPolynomial()):
+    for own in (
+        ts.SpencerFilter(),
+        ts.SpencerFilter(21),
+        ts.HendersonFilter(),
+        ts.MovingPolynomialFilter(),
+    ):
         assert_allclose(own.fit_transform(cubic)[10:-10], cubic[10:-10])
-    assert ts.Henderson(causal=True).fit_transform(X)[-1] == pytest.approx(
-        ts.Henderson().fit_transform(X)[-1]
+    assert ts.HendersonFilter(causal=True).fit_transform(X)[-1] == pytest.approx(
+        ts.HendersonFilter().fit_transform(X)[-1]
     )
-    assert_allclose(ts.MovingAverage().fit(monthly()).gain(np.arange(1, 7) / 12), 0, atol=1e-15)
     assert_allclose(
-        ts.MovingAverage(4, causal=True).fit_transform(X), pd.Series(X).rolling(4).mean()
+        ts.MovingAverageFilter().fit(monthly()).gain(np.arange(1, 7) / 12), 0, atol=1e-15
+    )
+    assert_allclose(
+        ts.MovingAverageFilter(4, causal=True).fit_transform(X), pd.Series(X).rolling(4).mean()
     )
     assert_allclose(ts.LinearFilter([1, -2, 1]).gain([0.1]), (2 * np.sin(0.1 * np.pi)) ** 2)
 
@@ -265,9 +277,9 @@ def test_a_cut_off_can_be_searched():
         (ts.SincFilter(0.1, length=30), "must be odd"),
         (ts.LinearFilter([1], [1, -1]), "not stable"),
         (ts.LinearFilter([1, 1], causal=False), "no middle"),
-        (ts.MovingAverage(3, causal=True, ends="reflect"), "ends must be one of"),
-        (ts.MovingAverage(), "needs a period"),
-        (ts.Henderson(101), "needs at least 101 steps"),
+        (ts.MovingAverageFilter(3, causal=True, ends="reflect"), "ends must be one of"),
+        (ts.MovingAverageFilter(), "needs a period"),
+        (ts.HendersonFilter(101), "needs at least 101 steps"),
         (ts.PoleZeroFilter([0.5], [1]), "A zero lies at the frequency 0"),
         (ts.EquirippleFilter(0.02, length=5, ripples=(1e-4, 1e-4)), "No 5 weights"),
         (ts.TwoPoleFilter((0.25, 0.25 + 1e-10)), "No pair of poles"),

@@ -228,7 +228,7 @@ def test_sliding_spans_and_the_other_comparisons_by_hand():
     found = seasonal.empirical_response(
         ts.ClassicalDecomposition().fit(AIRLINE), "1955-01", grid, output="trend"
     )
-    assert_allclose(found["gain"], ts.MovingAverage(12).gain(grid), atol=1e-7)
+    assert_allclose(found["gain"], ts.MovingAverageFilter(12).gain(grid), atol=1e-7)
 
 
 def test_easter():

@@ -261,3 +261,12 @@ def test_an_exact_regression_is_continued_with_a_warning(model):
     with pytest.warns(FallbackWarning, match="explain the series exactly"):
         model.fit(3 + 2 * DEM[:50], DEM.to_frame())
     assert_allclose(model.predict_quantiles(3, DEM.to_frame(), 0.01).iloc[:, 0], 3 + 2 * DEM[50:53])
+
+
+def test_the_arch_form_gives_the_variance():
+    y = load_dem_gbp()
+    model = ts.GARCH().fit(y)
+    mean, omega, _, beta = model.params_
+    weights = -model.squared_process().pi_weights(300).to_numpy()[1:]
+    variance = omega / (1 - beta) + weights @ (y.to_numpy()[::-1][: len(weights)] - mean) ** 2
+    assert variance == pytest.approx(model.predict_var([1]).iloc[0, 0])

@@ -60,21 +60,17 @@ class Runner(NamedTuple):
         """
         n_workers, run = self._executor(costly, prefer) if len(tasks) > 1 else (1, _serially)
         size = min(_MAX_CHUNK, math.ceil(len(tasks) / (_CHUNKS_PER_WORKER * n_workers)))
+        stop: list[bool] = []  # threads share it, and give up their chunks once it has an entry
         chunks = [
-            (function, tasks[first : first + size], first, self.tolerant)
+            (function, tasks[first : first + size], first, self.tolerant, stop)
             for first in range(0, len(tasks), max(size, 1))
         ]
-        if not (costly and self.progress):
+        try:
+            if costly and self.progress:
+                return _with_progress(run, chunks, 1 if n_workers == 1 else 4 * n_workers)
             return [result for chunk in run(chunks) for result in chunk]
-        # Not every backend reports single chunks, so the bar moves on after each round of them.
-        results: list[Any] = []
-        count = 1 if n_workers == 1 else 4 * n_workers
-        with import_extra("tqdm.auto", "progress").tqdm(total=len(tasks), unit="task") as bar:
-            for first in range(0, len(chunks), count):
-                for chunk in run(chunks[first : first + count]):
-                    results += chunk
-                    bar.update(len(chunk))
-        return results
+        finally:
+            stop.append(True)
 
     def _executor(self, costly: bool, prefer: str) -> tuple[int, Callable[[list[Task]], Any]]:
         if costly and self.backend not in (None, "None"):
@@ -130,14 +126,28 @@ def map_models(
     return results
 
 
+def _with_progress(run: Callable[[list[Task]], Any], chunks: list[Task], count: int) -> list[Any]:
+    """Not every backend reports single chunks, so the bar moves on after each round of them."""
+    results: list[Any] = []
+    total = sum(len(chunk[1]) for chunk in chunks)
+    with import_extra("tqdm.auto", "progress").tqdm(total=total, unit="task") as bar:
+        for first in range(0, len(chunks), count):
+            for chunk in run(chunks[first : first + count]):
+                results += chunk
+                bar.update(len(chunk))
+    return results
+
+
 def _serially(chunks: list[Task]) -> list[list[Any]]:
     return [_run_chunk(chunk) for chunk in chunks]
 
 
 def _run_chunk(chunk: Task, meta: Any = None) -> list[Any]:
-    function, tasks, first, tolerant = chunk
+    function, tasks, first, tolerant, stop = chunk
     results: list[Any] = []
     for task in tasks:
+        if stop:
+            break
         try:
             results.append(function(*task))
         except (ValueError, ArithmeticError) as cause:

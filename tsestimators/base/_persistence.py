@@ -9,6 +9,7 @@ import copyreg
 import dataclasses
 import functools
 import inspect
+import sys
 from collections.abc import Callable
 from typing import Any, TypeVar
 
@@ -42,6 +43,10 @@ def saved(cls: _Class) -> _Class:
 def restore(version: int, name: str, fields: Fields) -> object:
     """Rebuild a record. Saved files name this function, so it must stay where it is."""
     name, fields = _migrate(version, name, fields)
+    if name not in _RECORDS:  # its family is not imported yet
+        package = sys.modules["tsestimators"]
+        for estimator in package.__all__:
+            getattr(package, estimator)
     return _RECORDS[name](**fields)
 
 

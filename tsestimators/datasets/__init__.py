@@ -1,4 +1,4 @@
-"""Classic public series, with the values that R and its packages ship."""
+"""Classic public series, with the values that R and its packages ship, and Brownian motion."""
 
 from tsestimators.datasets._loaders import (
     load_airline,
@@ -16,6 +16,7 @@ from tsestimators.datasets._loaders import (
     load_uk_gas,
     load_us_macro,
 )
+from tsestimators.datasets._wiener import make_wiener
 
 __all__ = [
     "load_airline",
@@ -32,4 +33,5 @@ __all__ = [
     "load_sunspots",
     "load_uk_gas",
     "load_us_macro",
+    "make_wiener",
 ]

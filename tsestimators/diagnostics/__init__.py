@@ -8,11 +8,13 @@ from tsestimators.diagnostics._cointegration._residual_based import (
 )
 from tsestimators.diagnostics._correlograms import (
     acf,
+    autocovariance,
     ccf,
     correlogram,
     cross_correlogram,
     inverse_acf,
     pacf,
+    variance_of_mean,
 )
 from tsestimators.diagnostics._criteria import information_criteria
 from tsestimators.diagnostics._durbin_watson import durbin_watson
@@ -64,6 +66,7 @@ __all__ = [
     "adf",
     "anderson_darling",
     "arch_lm",
+    "autocovariance",
     "box_pierce",
     "canonical_correlations",
     "ccf",
@@ -104,5 +107,6 @@ __all__ = [
     "schmidt_phillips",
     "tsay",
     "turning_points",
+    "variance_of_mean",
     "zivot_andrews",
 ]

@@ -9,10 +9,11 @@ import numpy as np
 import pandas as pd
 from scipy.special import ndtri
 
-from tsestimators._arguments import check_choice, check_probability
+from tsestimators._arguments import check_choice, check_flag, check_probability
 from tsestimators.numerics import Floats
 from tsestimators.numerics._correlation import lagged_products, standardized_correlations
 from tsestimators.numerics._polynomials import from_partials, partial_autocorrelations
+from tsestimators.numerics._windows import WINDOWS, long_run_variance
 from tsestimators.series._single import Single, read_pair, read_single
 
 
@@ -84,6 +85,65 @@ def acf(x: Any, lags: int | None = None) -> pd.Series:
     [1.0, 0.711, 0.214, -0.189]
     """
     return _function("acf", x, lags)
+
+
+def autocovariance(x: Any, lags: int | None = None, *, adjusted: bool = False) -> pd.Series:
+    """Return the sample autocovariances, which are `acf` times the variance.
+
+    Parameters
+    ----------
+    x, lags
+        As for `acf`.
+    adjusted : bool, default=False
+        Whether each sum is divided by its number of pairs, and not by n. That has less bias, but
+        the result need not be the autocovariances of any process.
+
+    Returns
+    -------
+    Series
+        By lag, from 0 on.
+
+    Examples
+    --------
+    >>> from tsestimators.diagnostics import autocovariance
+    >>> autocovariance([1, 3, 1, 3], 2, adjusted=True).tolist()
+    [1.0, -1.0, 1.0]
+    """
+    series = read_single(x)
+    correlations, divisors = standardized_correlations(series.standardized(), _lags(series, lags))
+    if check_flag("adjusted", adjusted):
+        correlations = correlations * divisors / (divisors - np.arange(len(divisors)))
+    return by_lag(series.observed.var() * correlations, "autocovariance")
+
+
+def variance_of_mean(x: Any, lags: int | None = None) -> float:
+    """Return the variance of a stationary series' mean, allowing for its autocorrelation.
+
+    It is the sum of the autocovariances on both sides with Bartlett's weights, over n. The estimate
+    is too low where the autocorrelation reaches beyond the lags.
+
+    Parameters
+    ----------
+    x, lags
+        As for `acf`, but x must have no gaps.
+
+    Returns
+    -------
+    float
+
+    Examples
+    --------
+    >>> from tsestimators.datasets import load_lake_huron
+    >>> from tsestimators.diagnostics import variance_of_mean
+    >>> x = load_lake_huron()
+    >>> bool(variance_of_mean(x) > 5 * x.var() / len(x))
+    True
+    """
+    series = read_single(x).complete()
+    centred = series.values - series.values.mean()
+    return float(
+        long_run_variance(centred, _lags(series, lags), WINDOWS["bartlett"]) / len(centred)
+    )
 
 
 def pacf(x: Any, lags: int | None = None) -> pd.Series:

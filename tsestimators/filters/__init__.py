@@ -1,6 +1,11 @@
 """Linear filters as transformers."""
 
-from tsestimators.filters._averages import Henderson, MovingAverage, MovingPolynomial, Spencer
+from tsestimators.filters._averages import (
+    HendersonFilter,
+    MovingAverageFilter,
+    MovingPolynomialFilter,
+    SpencerFilter,
+)
 from tsestimators.filters._bands import EquirippleFilter, OGormanFilter, OrmsbyFilter, SincFilter
 from tsestimators.filters._general import FilterCascade, LinearFilter
 from tsestimators.filters._quasi_difference import QuasiDifferencer
@@ -16,10 +21,10 @@ __all__ = [
     "EquirippleFilter",
     "FilterCascade",
     "FrequencyDomainFilter",
-    "Henderson",
+    "HendersonFilter",
     "LinearFilter",
-    "MovingAverage",
-    "MovingPolynomial",
+    "MovingAverageFilter",
+    "MovingPolynomialFilter",
     "NotchFilter",
     "OGormanFilter",
     "OnePoleFilter",
@@ -27,7 +32,7 @@ __all__ = [
     "PoleZeroFilter",
     "QuasiDifferencer",
     "SincFilter",
-    "Spencer",
+    "SpencerFilter",
     "TwoPoleFilter",
     "WhittakerFilter",
 ]

@@ -21,7 +21,7 @@ from tsestimators.numerics._windowed import (
 _SPENCER = {15: (-3, -6, -5, 3, 21, 46, 67, 74), 21: (-1, -3, -5, -5, -2, 6, 18, 33, 47, 57, 60)}
 
 
-class MovingAverage(Filter):
+class MovingAverageFilter(Filter):
     """The mean of a window of values. Unless it is causal, it looks ahead.
 
     Parameters
@@ -37,7 +37,7 @@ class MovingAverage(Filter):
     Examples
     --------
     >>> import tsestimators as ts
-    >>> ts.MovingAverage(2).fit_transform([0.0, 4.0, 0.0, 8.0]).tolist()
+    >>> ts.MovingAverageFilter(2).fit_transform([0.0, 4.0, 0.0, 8.0]).tolist()
     [nan, 2.0, 3.0, nan]
     """
 
@@ -62,7 +62,7 @@ class MovingAverage(Filter):
         return [{"window": 3, "causal": True}, {"window": 2, "ends": "reflect"}]
 
 
-class MovingPolynomial(Filter):
+class MovingPolynomialFilter(Filter):
     """The value of a polynomial fitted to a window (Savitzky-Golay). Unless causal, it looks ahead.
 
     Parameters
@@ -79,7 +79,7 @@ class MovingPolynomial(Filter):
     Examples
     --------
     >>> import tsestimators as ts
-    >>> (21 * ts.MovingPolynomial(7, 3).impulse_response(3)).round().tolist()
+    >>> (21 * ts.MovingPolynomialFilter(7, 3).impulse_response(3)).round().tolist()
     [-2.0, 3.0, 6.0, 7.0, 6.0, 3.0, -2.0]
     """
 
@@ -115,7 +115,7 @@ class MovingPolynomial(Filter):
         return [{"window": 5, "degree": 1, "causal": True}, {"window": 3, "degree": 1}]
 
 
-class Spencer(Filter):
+class SpencerFilter(Filter):
     """Spencer's centred averages, which let a cubic pass. It looks ahead.
 
     Parameters
@@ -128,7 +128,7 @@ class Spencer(Filter):
     Examples
     --------
     >>> import tsestimators as ts
-    >>> (320 * ts.Spencer().impulse_response(2)).round().tolist()
+    >>> (320 * ts.SpencerFilter().impulse_response(2)).round().tolist()
     [46.0, 67.0, 74.0, 67.0, 46.0]
     """
 
@@ -143,7 +143,7 @@ class Spencer(Filter):
     def _design(self, index_period: int | None) -> Rational:
         if check_integer("window", self.window, 15, 21) not in _SPENCER:
             raise ValueError(
-                f"window must be 15 or 21, but is {self.window}. Henderson takes any odd one."
+                f"window must be 15 or 21, but is {self.window}. HendersonFilter takes any odd one."
             )
         half = np.array(_SPENCER[self.window], dtype=float)
         return self._finite(np.r_[half, half[-2::-1]] / (2 * half.sum() - half[-1]))
@@ -154,7 +154,7 @@ class Spencer(Filter):
         return [{"window": 21, "ends": "line"}, {"ends": "repeat"}]
 
 
-class Henderson(Filter):
+class HendersonFilter(Filter):
     """The smoothest centred average that lets a cubic pass. Unless it is causal, it looks ahead.
 
     Parameters
@@ -172,7 +172,7 @@ class Henderson(Filter):
     Examples
     --------
     >>> import tsestimators as ts
-    >>> ts.Henderson(5).impulse_response(2).round(3).tolist()
+    >>> ts.HendersonFilter(5).impulse_response(2).round(3).tolist()
     [-0.073, 0.294, 0.559, 0.294, -0.073]
     """
 

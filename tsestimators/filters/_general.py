@@ -99,7 +99,7 @@ class FilterCascade(Filter):
     Examples
     --------
     >>> import tsestimators as ts
-    >>> three_by_three = ts.MovingAverage(3).cascade(ts.MovingAverage(3))
+    >>> three_by_three = ts.MovingAverageFilter(3).cascade(ts.MovingAverageFilter(3))
     >>> (9 * three_by_three.impulse_response(2)).round().tolist()
     [1.0, 2.0, 3.0, 2.0, 1.0]
     """
@@ -112,7 +112,7 @@ class FilterCascade(Filter):
         for one in (self.first, self.second):
             if not isinstance(one, Filter):
                 raise TypeError(
-                    f"A cascade takes filters such as MovingAverage(), not {type(one).__name__}."
+                    f"A cascade takes filters such as SincFilter(), not {type(one).__name__}."
                 )
         return Cascade(self.first._design(index_period), self.second._design(index_period))
 

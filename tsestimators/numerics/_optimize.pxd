@@ -19,12 +19,15 @@ cdef class Objective:
     cdef double* _held
     cdef double* _inverse
     cdef Py_ssize_t _n_terms
+    cdef long long _second  # when signals were last looked at
+    cdef bint _interrupted
 
     cdef int reserve(self, Py_ssize_t size) except -1
     cdef double value(self, const double* x) noexcept nogil
     cdef void gradient(self, double* x, double value, double* gradient) noexcept nogil
     cdef double minimize(self, double* x, double tolerance, double rival) noexcept nogil
 
+    cdef bint _must_stop(self) noexcept nogil
     cdef void _reset(self) noexcept nogil
     cdef void _multiply(self, const double* vector, double* out) noexcept nogil
     cdef void _add_term(self, double weight, const double* vector) noexcept nogil

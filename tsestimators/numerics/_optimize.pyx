@@ -6,8 +6,11 @@ by a Schur complement. That and the BFGS update are sums of rank-one terms, so a
 keeps the terms and never forms the matrix.
 """
 
+from cpython.exc cimport PyErr_CheckSignals, PyErr_SetObject
+from cpython.ref cimport Py_DECREF, Py_INCREF
 from libc.math cimport INFINITY, fabs, isfinite
 from libc.string cimport memcpy, memset
+from libc.time cimport time
 
 from tsestimators.numerics._least_squares cimport add_multiple, dot
 from tsestimators.numerics._memory cimport allocate, carve, release
@@ -17,6 +20,26 @@ cdef enum:
     MAX_TERMS = 240
     MAX_ITERATIONS = 1000
     PATIENCE = 12
+
+
+cdef extern from "Python.h":
+    int Py_AddPendingCall(int (*function)(void*) noexcept, void* argument)
+
+
+cdef int raise_later(void* error) noexcept:
+    PyErr_SetObject(type(<object> error), <object> error)
+    Py_DECREF(<object> error)
+    return -1
+
+
+cdef bint is_interrupted() noexcept with gil:
+    """Run the signal handlers. What one raises is raised once the kernel has returned."""
+    try:
+        PyErr_CheckSignals()
+    except BaseException as error:
+        Py_INCREF(error)
+        return Py_AddPendingCall(raise_later, <void*> error) == 0
+    return False
 
 
 cdef class Objective:
@@ -41,6 +64,7 @@ cdef class Objective:
         self._held = carve(&cursor, size)
         self._vectors = carve(&cursor, 7 * size)
         self._inverse = cursor
+        self._second = time(NULL)
         return 0
 
     cdef double value(self, const double* x) noexcept nogil:
@@ -51,6 +75,9 @@ cdef class Objective:
         cdef Py_ssize_t i
         cdef double centre, step, moved
         for i in range(self.size):
+            if self._must_stop():
+                gradient[i] = 0
+                continue
             centre = x[i]
             step = 1e-7 if centre + 1e-7 <= self.upper[i] else -1e-7
             x[i] = centre + step
@@ -76,7 +103,7 @@ cdef class Objective:
         cdef double* trial = carve(&cursor, n)
         cdef double* step = carve(&cursor, n)
         cdef double* scratch = carve(&cursor, 2 * n)
-        cdef double slope, found, value = self.value(x)
+        cdef double slope, found, value = INFINITY if self._must_stop() else self.value(x)
         cdef bint fresh = True
 
         self.converged = False
@@ -86,7 +113,7 @@ cdef class Objective:
         self._reset()
         for iteration in range(MAX_ITERATIONS):
             # On a long series a poor start can crawl for hundreds of steps, far from any use.
-            if iteration >= PATIENCE and value - rival > 20:
+            if (iteration >= PATIENCE and value - rival > 20) or self._must_stop():
                 break
             self._direction(x, gradient, direction, scratch)
             slope = dot(gradient, direction, n)
@@ -112,6 +139,13 @@ cdef class Objective:
             self._learn(step, change, scratch)
             fresh = False
         return value
+
+    cdef bint _must_stop(self) noexcept nogil:
+        """Return whether the user has interrupted, which is asked once a second."""
+        cdef long long now = time(NULL)
+        if now != self._second and not self._interrupted:
+            self._second, self._interrupted = now, is_interrupted()
+        return self._interrupted
 
     cdef void _reset(self) noexcept nogil:
         cdef Py_ssize_t i, n = self.size

@@ -16,7 +16,7 @@ from tsestimators.numerics._lag_operators import difference_polynomial
 from tsestimators.numerics._penalized import fitted_line, penalized_components
 from tsestimators.seasonal._seasons import continued
 
-MODES = {"additive": 1.0, "multiplicative": 0.0}
+MODES = {"additive": 1.0, "add": 1.0, "multiplicative": 0.0, "mul": 0.0}
 COMPONENTS = ("trend", "seasonal", "irregular")
 
 

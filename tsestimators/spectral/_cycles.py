@@ -16,7 +16,7 @@ _PADDING = 4  # points of the search grid per Fourier frequency
 _SEPARATION = 1.5  # Fourier frequencies within which a second cycle cannot be told apart
 
 
-def find_cycles(x: Any, *, max_cycles: int = 5, alpha: float = 0.05) -> pd.DataFrame:
+def find_cycles(x: Any, *, max_cycles: int = 5, level: float = 0.05) -> pd.DataFrame:
     """Return the cycles that stand out from a linear trend and AR(1) noise.
 
     The highest peak of the periodogram is refined by least squares, tested, and taken out, until
@@ -31,7 +31,7 @@ def find_cycles(x: Any, *, max_cycles: int = 5, alpha: float = 0.05) -> pd.DataF
         A series without gaps, of at least 16 values.
     max_cycles : int, default=5
         The largest number to find.
-    alpha : float, default=0.05
+    level : float, default=0.05
         The probability of finding any cycle in a line plus AR(1) noise. It allows for the search
         over all frequencies, by Davies' (1987) bound.
 
@@ -49,7 +49,7 @@ def find_cycles(x: Any, *, max_cycles: int = 5, alpha: float = 0.05) -> pd.DataF
     >>> find_cycles(load_nottingham())["period"].round(1).tolist()
     [12.0, 6.0]
     """
-    series, alpha = read_single(x).at_least(16), check_probability("alpha", alpha)
+    series, level = read_single(x).at_least(16), check_probability("level", level)
     max_cycles = check_integer("max_cycles", max_cycles, 1, 50)
     values = detrended(series, "linear") / series.unit
     n = len(values)
@@ -62,7 +62,7 @@ def find_cycles(x: Any, *, max_cycles: int = 5, alpha: float = 0.05) -> pd.DataF
     # Frequencies are found to about eight digits, so less than this is the error of that.
     while len(frequencies) < min(max_cycles, n // 8) and fit.squares > 1e-9 * n * variance:
         frequency, pvalue = _strongest(fit.residuals, trend + waves, frequencies)
-        if pvalue >= alpha:
+        if pvalue >= level:
             break
         frequencies = _readjusted(values, [*frequencies, frequency])
         pvalues.append(pvalue)

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from typing import Any
 
+from tsestimators.arima import ArmaProcess
 from tsestimators.volatility._base import VolatilityForecaster
 
 
@@ -95,6 +96,15 @@ class GARCH(VolatilityForecaster):
         progress: bool = False,
     ) -> None:
         self._store(locals())
+
+    def squared_process(self, *, series: Any = None) -> ArmaProcess:
+        """Return the ARMA process of the squared shocks about their mean, whose errors are e² - h.
+
+        Its AR coefficients are alpha + beta, and its MA coefficients minus beta. Its `pi_weights`
+        from lag 1 on are minus those of the ARCH(∞) form. Its `sigma2` is left at 1.
+        """
+        model = self._model_of(series)
+        return ArmaProcess(model.decay(), -model.theta[model.spec.at.beta])
 
     @classmethod
     def get_test_params(cls, parameter_set: str = "default") -> list[dict[str, Any]]:

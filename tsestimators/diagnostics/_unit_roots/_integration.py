@@ -32,7 +32,7 @@ def dickey_pantula(
     *,
     max_order: int = 2,
     trend: str = "c",
-    alpha: float = 0.05,
+    level: float = 0.05,
     max_lags: int | None = None,
 ) -> TestResult:
     """Count unit roots from the largest number down, after Dickey and Pantula (1987).
@@ -52,7 +52,7 @@ def dickey_pantula(
         The largest number of roots thought possible.
     trend : {"c", "ct", "n"}, default="c"
         As for `adf`. The line of "ct" enters only the test of the levels.
-    alpha : float, default=0.05
+    level : float, default=0.05
         The level of each step.
 
     Returns
@@ -67,7 +67,7 @@ def dickey_pantula(
     >>> dickey_pantula(ArmaProcess(d=2).simulate(200, random_state=0), max_order=3).details
     {'order': 2}
     """
-    series, alpha = read_single(x), check_probability("alpha", alpha)
+    series, level = read_single(x), check_probability("level", level)
     max_order = check_integer("max_order", max_order, 1, MAX_DIFFERENCES)
     of_differences = "c" if check_trend(trend) >= 0 else "n"
     parts, order = {}, max_order
@@ -76,9 +76,9 @@ def dickey_pantula(
         step = run_adf(_differenced(series, order - 1), lags, own_trend, "t", max_lags)
         hypothesis = f"{order} unit root{'s' * (order > 1)}"
         parts[f"I({order})"] = step = replace(
-            step, name="Dickey-Pantula", null=hypothesis, level=alpha
+            step, name="Dickey-Pantula", null=hypothesis, level=level
         )
-        if step.pvalue >= alpha:
+        if step.pvalue >= level:
             break
         order -= 1
         lags = lags if lags is None or isinstance(lags, str) else lags + 1
@@ -116,7 +116,7 @@ def integration_order(
     lags: int | str | None = None,
     *,
     max_order: int = 2,
-    alpha: float = 0.05,
+    level: float = 0.05,
     max_lags: int | None = None,
 ) -> IntegrationOrder:
     """Find the number of differences by Dickey-Fuller tests, from the trend model down.
@@ -127,7 +127,7 @@ def integration_order(
     does not say what follows a significant F test; here its term stays, and the root stands.
 
     A series gets up to three chances to look stationary, so a random walk is missed more often
-    than `alpha` says. Remove a seasonal pattern first.
+    than `level` says. Remove a seasonal pattern first.
 
     Parameters
     ----------
@@ -137,7 +137,7 @@ def integration_order(
         As for `adf`.
     max_order : int, default=2
         The largest order. If a root is left even then, it is returned with a warning.
-    alpha : float, default=0.05
+    level : float, default=0.05
         The level of each test.
 
     Returns
@@ -152,13 +152,13 @@ def integration_order(
     >>> result.order, result.steps["test"].tolist()
     (1, ['t', 'phi3', 't', 'phi1', 't', 't'])
     """
-    series, alpha = read_single(x), check_probability("alpha", alpha)
+    series, level = read_single(x), check_probability("level", level)
     max_order = check_integer("max_order", max_order, 0, MAX_DIFFERENCES)
     rows: list[tuple[Any, ...]] = []
 
     def rejects(order: int, trend: str, statistic: str) -> bool:
         test = run_adf(_differenced(series, order), lags, trend, statistic, max_lags)
-        rejected = test.pvalue < alpha
+        rejected = test.pvalue < level
         rows.append((order, trend, statistic, test.lags, test.statistic, test.pvalue, rejected))
         return rejected
 

@@ -1,0 +1,52 @@
+"""Ctrl-C reaches a fit, between series and inside a kernel."""
+
+import _thread
+import signal
+import threading
+
+import numpy as np
+import pytest
+from support import monthly, outlook
+
+import tsestimators as ts
+from tsestimators.base._parallel import Runner
+
+
+@pytest.mark.parametrize("n_jobs", [1, 2])
+def test_workers_give_up_their_chunks(n_jobs):
+    done, released = [], threading.Event()
+
+    def task(number):
+        if number == 0:
+            _thread.interrupt_main()
+        released.wait(5 * (n_jobs > 1))
+        done.append(number)
+
+    others = set(threading.enumerate())
+    with pytest.raises(KeyboardInterrupt):
+        Runner(n_jobs).map(task, [(i,) for i in range(10_000)], costly=True)
+    released.set()
+    for thread in set(threading.enumerate()) - others:
+        thread.join(5)
+    assert len(done) <= n_jobs
+
+
+@pytest.mark.skipif(not hasattr(signal, "setitimer"), reason="needs POSIX timers")
+def test_a_search_stops_and_leaves_the_model_as_it_was():
+    """Uninterrupted, this search takes minutes."""
+
+    def interrupt(*_):
+        raise KeyboardInterrupt
+
+    model = ts.ARIMA((2, 0, 2), seasonal_order=(1, 0, 1, 12)).fit(monthly())
+    expected, y = outlook(model), np.random.default_rng(0).standard_normal(200_000).cumsum()
+    y[::50] = np.nan
+    previous = signal.signal(signal.SIGALRM, interrupt)
+    try:
+        signal.setitimer(signal.ITIMER_REAL, 0.5)
+        with pytest.raises(KeyboardInterrupt):
+            model.fit(y)
+    finally:
+        signal.setitimer(signal.ITIMER_REAL, 0)
+        signal.signal(signal.SIGALRM, previous)
+    assert np.array_equal(outlook(model), expected)

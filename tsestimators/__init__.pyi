@@ -1,0 +1,121 @@
+from tsestimators.adaptive import (
+    AdaptiveFilter,
+    AdaptiveSmoothing,
+    BrownSmoothing,
+    MovingAverageForecaster,
+)
+from tsestimators.arima import ARIMA, AutoARIMA, BeveridgeNelson, OutlierAdjuster
+from tsestimators.base import ForecastRegressor, ModelTransformer
+from tsestimators.ensemble import AutoForecaster
+from tsestimators.filters import (
+    EquirippleFilter,
+    FilterCascade,
+    FrequencyDomainFilter,
+    HendersonFilter,
+    LinearFilter,
+    MovingAverageFilter,
+    MovingPolynomialFilter,
+    NotchFilter,
+    OGormanFilter,
+    OnePoleFilter,
+    OrmsbyFilter,
+    PoleZeroFilter,
+    QuasiDifferencer,
+    SincFilter,
+    SpencerFilter,
+    TwoPoleFilter,
+    WhittakerFilter,
+)
+from tsestimators.model_selection import RollingGridSearch
+from tsestimators.nonlinear import Bilinear, RandomCoefficientAR, SmoothTransitionAR, ThresholdAR
+from tsestimators.regression import CochraneOrcutt, TimeSeriesRegression
+from tsestimators.seasonal import (
+    ASA2,
+    SABL,
+    SEATS,
+    X11,
+    BerlinProcedure,
+    ClassicalDecomposition,
+    NotchSeasonalFilter,
+    SchlichtDecomposition,
+)
+from tsestimators.smoothing import (
+    ETS,
+    AutoETS,
+    Holt,
+    HoltWinters,
+    SimpleExponentialSmoothing,
+    Theta,
+)
+from tsestimators.structural import StructuralDecomposer, StructuralModel
+from tsestimators.transfer import AutoTransferFunction, Interventions, TransferFunction
+from tsestimators.trend import GrowthCurve
+from tsestimators.vector import VAR, VARMA, VECM, SubsetVAR
+from tsestimators.volatility import DCCGARCH, EGARCH, GARCH, GJRGARCH
+
+__version__: str
+__all__ = [
+    "ARIMA",
+    "ASA2",
+    "DCCGARCH",
+    "EGARCH",
+    "ETS",
+    "GARCH",
+    "GJRGARCH",
+    "SABL",
+    "SEATS",
+    "VAR",
+    "VARMA",
+    "VECM",
+    "X11",
+    "AdaptiveFilter",
+    "AdaptiveSmoothing",
+    "AutoARIMA",
+    "AutoETS",
+    "AutoForecaster",
+    "AutoTransferFunction",
+    "BerlinProcedure",
+    "BeveridgeNelson",
+    "Bilinear",
+    "BrownSmoothing",
+    "ClassicalDecomposition",
+    "CochraneOrcutt",
+    "EquirippleFilter",
+    "FilterCascade",
+    "ForecastRegressor",
+    "FrequencyDomainFilter",
+    "GrowthCurve",
+    "HendersonFilter",
+    "Holt",
+    "HoltWinters",
+    "Interventions",
+    "LinearFilter",
+    "ModelTransformer",
+    "MovingAverageFilter",
+    "MovingAverageForecaster",
+    "MovingPolynomialFilter",
+    "NotchFilter",
+    "NotchSeasonalFilter",
+    "OGormanFilter",
+    "OnePoleFilter",
+    "OrmsbyFilter",
+    "OutlierAdjuster",
+    "PoleZeroFilter",
+    "QuasiDifferencer",
+    "RandomCoefficientAR",
+    "RollingGridSearch",
+    "SchlichtDecomposition",
+    "SimpleExponentialSmoothing",
+    "SincFilter",
+    "SmoothTransitionAR",
+    "SpencerFilter",
+    "StructuralDecomposer",
+    "StructuralModel",
+    "SubsetVAR",
+    "Theta",
+    "ThresholdAR",
+    "TimeSeriesRegression",
+    "TransferFunction",
+    "TwoPoleFilter",
+    "WhittakerFilter",
+]
