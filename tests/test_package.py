@@ -3,17 +3,22 @@
 import ast
 import doctest
 import importlib
+import json
+import operator
 import re
 import runpy
 import shutil
 import subprocess
 import sys
 
+import numpy as np
 import pytest
 from support import ROOT
 
+import tsestimators
+
 SOURCES = sorted((ROOT / "tsestimators").glob("*/**/*.py"))
-# A folder imports only from those in later rows. Imports inside functions are exempt.
+# A folder imports only from those in later rows. Only plots are exempt, which are imported lazily.
 LAYERS = [
     {"ensemble", "model_selection", "panels"},
     {"smoothing", "transfer", "structural", "vector", "volatility", "nonlinear", "seasonal"},
@@ -39,10 +44,11 @@ def test_imports_point_down():
     depth = {name: row for row, names in enumerate(LAYERS) for name in names}
     for path in SOURCES:
         own = module_name(path).split(".")[1]
-        for node in ast.parse(path.read_text()).body:
+        for node in ast.walk(tree := ast.parse(path.read_text())):
             if isinstance(node, ast.ImportFrom) and node.module.startswith("tsestimators"):
                 target = node.module.split(".")[1]
-                assert target == own or depth[target] > depth[own], path
+                is_lazy_plot = target == "plotting" and node not in tree.body
+                assert target == own or is_lazy_plot or depth[target] > depth[own], path
 
 
 def test_fitting_imports_no_peer_and_no_extra():
@@ -189,3 +195,34 @@ def test_an_unbuilt_source_folder_says_so(tmp_path):
     code = f"import sys; sys.path += {sys.path!r}; import tsestimators"
     run = subprocess.run([sys.executable, "-S", "-c", code], cwd=tmp_path, capture_output=True)
     assert b"pip install -e ." in run.stderr
+
+
+def test_every_example_has_a_test_and_every_kernel_a_stub():
+    text = (ROOT / "tests" / "test_package.py").read_text()
+    assert [path.name for path in (ROOT / "examples").glob("*.py") if path.name not in text] == []
+    assert all(path.with_suffix(".pyi").exists() for path in ROOT.glob("tsestimators/*/*.pyx"))
+    assert not any("```py\n" in page.read_text() for page in PAGES)  # such a block would not be run
+
+
+def test_the_pictures_can_be_drawn():
+    for name, draw in runpy.run_path(str(ROOT / "docs" / "pictures" / "draw.py"))[
+        "PICTURES"
+    ].items():
+        assert np.ravel(draw())[0].has_data()
+        assert f"pictures/{name}.png" in (ROOT / "docs" / f"{name}.md").read_text()
+
+
+def test_the_table_of_methods_names_what_exists():
+    public = json.loads((ROOT / "tests" / "compatibility" / "signatures.json").read_text())
+    homes = {
+        path.split(".")[-1]: path for path in public if path.count(".") < 2 and path[0].islower()
+    }
+    table = (
+        (ROOT / "docs" / "methods.md")
+        .read_text()
+        .partition("| method |")[2]
+        .partition("## Left")[0]
+    )
+    for name in re.findall(r"`([\w.]+)`", table):
+        first, *rest = name.split(".")
+        assert operator.attrgetter(".".join([homes.get(first, first), *rest]))(tsestimators)

@@ -15,6 +15,11 @@ def models(sp):
         "Holt-Winters, additive": ts.HoltWinters(sp),
         "Holt-Winters, multiplicative": ts.HoltWinters(sp, seasonal="mul"),
         "ETS(M,Ad,M)": ts.ETS("mul", trend="add", damped_trend=True, seasonal="mul", sp=sp),
+        "Brown's linear smoothing": ts.BrownSmoothing(),
+        "Smith's adaptive smoothing": ts.AdaptiveSmoothing(),
+        "adaptive filter": ts.AdaptiveFilter(),
+        "mean of a year": ts.MovingAverageForecaster(sp),
+        "logistic curve": ts.GrowthCurve(),
     }
 
 

@@ -8,10 +8,11 @@ of their own, and the resident size comes from a fresh process (Linux).
 import multiprocessing
 import time
 import tracemalloc
-from pathlib import Path
 
 import numpy as np
+from scipy.signal import lfilter
 from threadpoolctl import threadpool_limits
+from timing import mean_time, megabytes
 
 import tsestimators as ts
 
@@ -48,16 +49,23 @@ def allocated(model, y):
     return peak
 
 
-def megabytes(field):
-    status = dict(line.split(":") for line in Path("/proc/self/status").read_text().splitlines())
-    return int(status[field].split()[0]) / 1000
-
-
 def in_fresh_process(model, n, period, missing, n_regressors):
     after_import = megabytes("VmRSS")
     X = np.random.default_rng(0).standard_normal((n, n_regressors)) if n_regressors else None
     with threadpool_limits(1):
         return seconds(model, simulate(n, period, 0, missing), X), megabytes("VmHWM") - after_import
+
+
+def transfer_and_outliers(n, seed):
+    """Return the seconds of each fit, on an output and an input like those of series M."""
+    shocks, noise = np.random.default_rng(seed).standard_normal((2, n))
+    x = lfilter([0.28, -0.13], [1, -1], shocks)
+    y = lfilter([0, 0, 0, 4.7], [1, -0.73], x) + lfilter([0.22, -0.13], [1, -1], noise)
+    model = ts.TransferFunction(3, den_order=1, order=(0, 1, 1), constant=True)
+    search, spiked = ts.ARIMA((0, 1, 1), outliers=True), x + 2 * (np.arange(n) % (n // 3) == 100)
+    return [
+        mean_time(call, 0.3)[0] for call in (lambda: model.fit(y, x), lambda: search.fit(spiked))
+    ]
 
 
 def main():
@@ -75,6 +83,11 @@ def main():
             sizes = [allocated(model, simulate(n, 12, 0, missing)) for n in LENGTHS]
             ratios = [f"{c[i + 1] / c[i]:.1f}" for c in (times, sizes) for i in (0, 1)]
             print(f"| {name} | {missing:.0%} | {' | '.join(ratios)} |", flush=True)
+
+    print("\n| points | `TransferFunction`, ms | `ARIMA(outliers=True)`, ms |\n|---|---|---|")
+    for n in LENGTHS:
+        own, other = 1000 * np.median([transfer_and_outliers(n, seed) for seed in range(7)], axis=0)
+        print(f"| {n:,} | {own:.1f} | {other:.1f} |")
 
     print("\n| model | period | points | missing | regressors | seconds | MB above the import |")
     print("|---|---|---|---|---|---|---|")

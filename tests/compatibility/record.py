@@ -79,7 +79,9 @@ def data(name):
         return pd.concat([y, other], axis=1), None
     if name == "panel":
         return pd.DataFrame({"a": y, "b": other}).to_timestamp(), None
-    X = pd.DataFrame({"x": np.append(noise[2], [0, 1])}, pd.period_range("2000Q1", periods=62, freq="Q"))
+    X = pd.DataFrame(
+        {"x": np.append(noise[2], [0, 1])}, pd.period_range("2000Q1", periods=62, freq="Q")
+    )
     return y, X if "Transfer" in name or name in ("CochraneOrcutt", "ForecastRegressor") else None
 
 

@@ -138,8 +138,8 @@ class AdaptiveFilter(Forecaster):
     order : int or (p, q), default=(2, 0)
         The numbers of AR and MA weights.
     learning_rate : float, optional
-        K. By default the share of Widrow's bound, from 0.003 to 0.3, with the least squared errors
-        in the last pass. The bound is 1 in the normalised form, and 1 / (p + q) with "max".
+        That K; by default the share of Widrow's bound, from 0.003 to 0.3, with the least squared
+        errors in the last pass. The bound is 1 in the normalised form, and 1 / (p + q) with "max".
         Without either, that is divided by the largest squared value.
     normalize : {True, False, "max"}, default=True
         Whether the error and what the weights multiply are divided by the latter's length, or by

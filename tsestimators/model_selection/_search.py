@@ -50,7 +50,8 @@ class RollingGridSearch(DelegatingForecaster):
     param_grid : dict of lists, or list of such dicts
         The values to try for each argument, as in scikit-learn.
     scoring : str, sktime metric or function, optional
-        "mae", "mse", "rmse", "mape", "smape", "mase", or scikit-learn's "neg_..." name of one of
+        "mae", "mse", "rmse", "mape", "smape", "mase", "theil_u", "turning_point_error", "qlike", or
+        scikit-learn's negated name of one of
         the first four; a metric object of sktime; or a function of (y_true, y_pred), which is
         minimised unless its name ends in "_score". The default is sktime's, the mean absolute
         percentage error. Across series of different sizes, use a relative one.

@@ -1,5 +1,6 @@
 """The fan chart."""
 
+import textwrap
 from typing import Any
 
 import pandas as pd
@@ -18,7 +19,7 @@ def plot_fans(
     for j, ax in enumerate(axes):
         bands = dict(zip(coverages, bounds[:, j].transpose(1, 2, 0), strict=True))
         _draw_fan(ax, y.iloc[:, j], forecasts.iloc[:, j], bands)
-    axes[0].set_title(title)
+    axes[0].set_title(textwrap.fill(title, 70))
     axes[0].legend(loc="best")
     return axes if count > 1 else axes[0]
 

@@ -9,11 +9,12 @@ from typing import Any
 
 import numpy as np
 
+from tsestimators.base._model import SeriesError
 from tsestimators.base._persistence import saved
 from tsestimators.numerics import Floats
-from tsestimators.selection._choice import Choice, Key, Scoreboard, Search
+from tsestimators.selection._choice import Choice, Key, Scoreboard, Search, reason_of
 from tsestimators.selection._traits import Traits
-from tsestimators.smoothing._model import SmoothingMethod, SmoothingModel
+from tsestimators.smoothing._model import Estimates, SmoothingMethod, SmoothingModel
 from tsestimators.smoothing._specification import ADDITIVE, MULTIPLICATIVE, NONE, specify
 
 KIND_NAMES = {NONE: None, ADDITIVE: "add", MULTIPLICATIVE: "mul"}
@@ -67,8 +68,19 @@ class FormSearch(Search):
         obstacle = obstacle if is_raw else "the data are transformed or adjusted"
         errors, trends, seasons, notes = self._kinds(traits, obstacle)
 
+        found: dict[Key, Estimates] = {}
+
+        def score(key: Key) -> None:
+            method = method_of(key, self.max_beta_ratio, self.regressors)
+            try:
+                found[key] = method.estimate(y, X)
+            except SeriesError as error:
+                board.reject(key, reason_of(error))
+            else:
+                board.enter(key, found[key].loglik, method.n_unknown + 1, len(observed))
+
         def fit(key: Key) -> SmoothingModel:
-            return method_of(key, self.max_beta_ratio, self.regressors).fit(y, X)
+            return method_of(key, self.max_beta_ratio, self.regressors).model_of(found[key], y, X)
 
         for seasonal, (trend, damped), error in itertools.product(seasons, trends, errors):
             key = error, trend, int(damped), seasonal, traits.period
@@ -80,7 +92,7 @@ class FormSearch(Search):
             elif trend and traits.is_intermittent:
                 board.reject(key, "the data are intermittent")
             else:
-                board.fit(key, fit)
+                score(key)
         reasons = [board.reasons.get(key, "") for key in board.scores if key[3]]
         if reasons and all(reasons) and board.best() is not None:
             notes.append(f"No seasonal form can be fitted ({reasons[0]}), so there is no season.")

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from dataclasses import dataclass, field, replace
+from typing import NamedTuple
 
 import numpy as np
 
@@ -13,7 +14,7 @@ from tsestimators.base._persistence import saved
 from tsestimators.numerics import Floats, loglik_tolerance
 from tsestimators.numerics._information import covariance_from, hessian_from_gradient
 from tsestimators.smoothing import _recursion
-from tsestimators.smoothing._sample import prepare, require_positive
+from tsestimators.smoothing._sample import Sample, prepare, require_positive
 from tsestimators.smoothing._specification import (
     ADDITIVE,
     ALPHA,
@@ -49,6 +50,14 @@ _MAX_SEASONS_IN_HESSIAN = 1000
 _NO_EFFECTS = np.empty(0)
 
 
+class Estimates(NamedTuple):
+    """The unknowns are in the sample's units."""
+
+    loglik: float
+    sample: Sample
+    unknowns: Floats
+
+
 @saved
 @dataclass(frozen=True, slots=True, eq=False)
 class SmoothingMethod(Method):
@@ -81,9 +90,9 @@ class SmoothingMethod(Method):
     def period(self) -> int:
         return self.spec.period
 
-    def fit(self, y: Floats, X: Floats | None) -> SmoothingModel:
-        spec = self.spec
-        sample = prepare(spec, self.n_unknown, y, X)
+    def estimate(self, y: Floats, X: Floats | None) -> Estimates:
+        """Return the outcome of the search, which is all that a choice among methods needs."""
+        sample = prepare(self.spec, self.n_unknown, y, X)
         n, search = sample.n_observed, sample.search
         unknowns, value = search.run(self.starts, sample.coefficients, loglik_tolerance(n))
         if not math.isfinite(value):
@@ -95,15 +104,22 @@ class SmoothingMethod(Method):
             unknowns, value = search.run(self.starts, sample.coefficients, loglik_tolerance(n))
         if not math.isfinite(value):
             raise SeriesError(_BREAKDOWN)
+        loglik = -value - n * (math.log(sample.scale) + (math.log(2 * math.pi) + 1) / 2)
+        return Estimates(loglik if search.best_squares > 0 else math.inf, sample, unknowns)
+
+    def fit(self, y: Floats, X: Floats | None) -> SmoothingModel:
+        return self.model_of(self.estimate(y, X), y, X)
+
+    def model_of(self, estimates: Estimates, y: Floats, X: Floats | None) -> SmoothingModel:
+        """Return the fitted model, in the units and in the last state of the data."""
+        (loglik, sample, unknowns), spec = estimates, self.spec
+        n, search = sample.n_observed, sample.search
         converged = search.converged and not search.allows_negative
         unknowns = np.where(np.isnan(spec.template), sample.in_own_units(unknowns), spec.template)
         if spec.has_redundant_season:
             _normalize_seasons(spec, unknowns)
 
         sigma2 = search.best_squares / n
-        loglik = math.inf
-        if sigma2 > 0:
-            loglik = -value - n * (math.log(sample.scale) + (math.log(2 * math.pi) + 1) / 2)
         if spec.error == ADDITIVE:
             sigma2 *= sample.scale**2
         weights = unknowns[:LEVEL].copy()

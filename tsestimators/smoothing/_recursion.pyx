@@ -50,17 +50,19 @@ cdef inline bint run_as(
     cdef bint multiplies = r.trend == MULTIPLICATIVE or r.seasonal == MULTIPLICATIVE
     cdef bint positive = True
     cdef Py_ssize_t t, phase = 0
+    cdef double onward = r.alpha + r.phi * r.beta, adjusted
+    growth = growth_of(&r, slope)
+    base = base_of(&r, level, growth)
     for t in range(n):
         season = state[2 + phase]
-        growth = growth_of(&r, slope)
-        base = base_of(&r, level, growth)
         prediction = with_season(&r, base, season)
         tape[0], tape[1], tape[2], tape[3] = level, slope, season, prediction
         tape += 4
-        # Taking the season off y first shortens the chain from one level to the next.
-        error = y[t] - prediction if r.seasonal == MULTIPLICATIVE else (y[t] - season) - base
+        # Each step waits for the last base, so the way from one to the next is kept short.
+        adjusted = (y[t] / season if r.seasonal == MULTIPLICATIVE else y[t] - season) - base
+        error = y[t] - prediction if r.seasonal == MULTIPLICATIVE else adjusted
         if isnan(y[t]):
-            level, slope = base, growth
+            level, slope, adjusted = base, growth, 0
         else:
             correct(&r, error, growth, base, &level, &slope, &season)
         if multiplies and not (base > 0 and level > 0):
@@ -70,6 +72,11 @@ cdef inline bint run_as(
         state[2 + phase] = season
         if phase == 0 and fabs(slope) < 1e-250:
             slope = 0  # a damped slope would otherwise decay into slow subnormal numbers
+        if r.trend == MULTIPLICATIVE:
+            base = level * growth_of(&r, slope)
+        else:
+            base = (base + r.phi * growth) + onward * adjusted
+        growth = growth_of(&r, slope)
         phase = phase + 1 if phase + 1 < r.period else 0
     state[0], state[1] = level, slope
     return positive

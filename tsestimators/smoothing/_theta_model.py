@@ -21,6 +21,7 @@ from tsestimators.base._persistence import saved
 from tsestimators.numerics import Floats, loglik_tolerance
 from tsestimators.numerics._correlation import standardized_correlations
 from tsestimators.numerics._information import covariance_from, hessian
+from tsestimators.numerics._windowed import average_weights
 from tsestimators.selection._traits import filled
 from tsestimators.smoothing._theta_recursion import ThetaSearch, deviations, initial_state, smooth
 
@@ -137,8 +138,7 @@ class ThetaMethod(Method):
                 "seasonal='add' or 'auto', or mark the value as missing.",
                 first + int(np.nanargmin(y)),
             )
-        weights = np.ones(m) / m if m % 2 else np.r_[0.5, np.ones(m - 1), 0.5] / m
-        trend, middle = np.convolve(complete, weights, "valid"), y[m // 2 : -(m // 2)]
+        trend, middle = np.convolve(complete, average_weights(m), "valid"), y[m // 2 : -(m // 2)]
         effects = middle / trend - 1 if multiplies else middle - trend
         seen = np.flatnonzero(~np.isnan(effects))
         phases = (seen + m // 2) % m

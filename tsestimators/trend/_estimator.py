@@ -17,7 +17,7 @@ from tsestimators.trend._model import KINDS, CurveMethod, CurveModel
 class GrowthCurve(Forecaster):
     """A curve in time plus noise of constant variance. Time t is 1 at the first row.
 
-    With u = intercept + rate t, the curves are
+    With u = intercept + rate t, the curves are::
 
         exponential  exp(u)
         logistic     saturation / (1 + exp(-u))

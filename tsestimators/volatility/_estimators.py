@@ -178,12 +178,15 @@ class GJRGARCH(_Asymmetric):
 class EGARCH(_Asymmetric):
     """Nelson's (1991) model of the logarithm of the variance, for shocks z = e / sqrt(h).
 
+    The recursion is::
+
         ln h[t] = omega + alpha1 (|z[t - 1]| - sqrt(2 / π)) + gamma1 z[t - 1] + ...
                   + beta1 ln h[t - 1] + ...
 
-    As in arch, each lag has its own gamma, and |z| is centred as if it were normal. A negative
-    gamma is the leverage effect. The betas are stationary with a first autocorrelation from 0
-    on, and the alphas sum to at least 0. Otherwise the recursion would amplify its own errors.
+    As in arch, each lag has its own gamma, and the size of z is centred as if it were normal. A
+    negative gamma is the leverage effect. The betas are stationary with a first autocorrelation
+    from 0 on, and the alphas sum to at least 0. Otherwise the recursion would amplify its own
+    errors.
 
     Forecasts are expectations of h, not of its logarithm. Under "t" and "skewt" those are infinite
     beyond one step, so there the outer 0.01% of each tail count as lying at its edge.

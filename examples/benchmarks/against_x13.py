@@ -1,7 +1,6 @@
 """Adjust M3's monthly and quarterly series beside the Census Bureau's program."""
 
 import argparse
-import time
 import warnings
 
 import m3
@@ -9,7 +8,6 @@ import numpy as np
 import pandas as pd
 import x13
 from threadpoolctl import threadpool_limits
-from timing import mean_time
 
 import tsestimators as ts
 
@@ -46,22 +44,11 @@ def seats(y, order):
     return {name: distance(adjuster.transform(y), theirs.get("s11"))}
 
 
-def speed(series):
-    panel = pd.concat(series, keys=range(len(series)))
-    own, start = mean_time(lambda: ts.X11().fit_transform(panel), 5)[0], time.perf_counter()
-    for y in series:
-        x13.run(y, "x11{save=d11 print=none}", ["d11"])
-    own, theirs = 1000 * np.array([own, time.perf_counter() - start]) / len(series)
-    return f"{own:.2f} and {theirs:.1f} ms, ratio {theirs / own:.1f}"
-
-
 def main(every):
     sets = {
         sp: [x13.dated(y, sp, i % sp) for i, y in enumerate(m3.load(kind)[0][::every])]
         for kind, sp in (("monthly", 12), ("quarterly", 4))
     }
-    for sp, series in sets.items():
-        print(f"period {sp}: {speed(series)}", flush=True)
     rows = [compare(y, sp) for sp, series in sets.items() for y in series]
     table = pd.DataFrame(rows)
     shares = {f"within {limit:g}": (table <= limit).sum() / table.count() for limit in (1e-6, 1e-3)}
