@@ -212,7 +212,7 @@ def rejections(draws, n):
             }
             row |= {(name, side): test.pvalue < 0.05 for name, test in tests.items()}
         rows.append(pd.Series(row))
-    return pd.DataFrame(rows).mean().unstack(sort=False)
+    return pd.DataFrame(rows).mean().unstack().loc[list(tests), ["size", "power"]]
 
 
 if __name__ == "__main__":

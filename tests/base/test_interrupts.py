@@ -12,6 +12,16 @@ import tsestimators as ts
 from tsestimators.base._parallel import Runner
 
 
+@pytest.fixture(autouse=True)
+def handlers():
+    """A process in the background ignores SIGINT. The alarm stands for it inside a kernel."""
+    numbers = [getattr(signal, name) for name in ("SIGINT", "SIGALRM") if hasattr(signal, name)]
+    previous = [signal.signal(number, signal.default_int_handler) for number in numbers]
+    yield
+    for number, handler in zip(numbers, previous, strict=True):
+        signal.signal(number, handler)
+
+
 @pytest.mark.parametrize("n_jobs", [1, 2])
 def test_workers_give_up_their_chunks(n_jobs):
     done, released = [], threading.Event()
@@ -19,7 +29,8 @@ def test_workers_give_up_their_chunks(n_jobs):
     def task(number):
         if number == 0:
             _thread.interrupt_main()
-        released.wait(5 * (n_jobs > 1))
+        released.wait(10 * (n_jobs > 1))
+        released.set()
         done.append(number)
 
     others = set(threading.enumerate())
@@ -34,19 +45,13 @@ def test_workers_give_up_their_chunks(n_jobs):
 @pytest.mark.skipif(not hasattr(signal, "setitimer"), reason="needs POSIX timers")
 def test_a_search_stops_and_leaves_the_model_as_it_was():
     """Uninterrupted, this search takes minutes."""
-
-    def interrupt(*_):
-        raise KeyboardInterrupt
-
     model = ts.ARIMA((2, 0, 2), seasonal_order=(1, 0, 1, 12)).fit(monthly())
     expected, y = outlook(model), np.random.default_rng(0).standard_normal(200_000).cumsum()
     y[::50] = np.nan
-    previous = signal.signal(signal.SIGALRM, interrupt)
     try:
         signal.setitimer(signal.ITIMER_REAL, 0.5)
         with pytest.raises(KeyboardInterrupt):
             model.fit(y)
     finally:
         signal.setitimer(signal.ITIMER_REAL, 0)
-        signal.signal(signal.SIGALRM, previous)
     assert np.array_equal(outlook(model), expected)

@@ -53,7 +53,7 @@ def numbers(function, x):
         "sp": 12,
         "lags": 3 if function in (diagnostics.acf, diagnostics.pacf, diagnostics.ccf) else None,
     }
-    if "correlogram" in function.__name__ or function is diagnostics.inverse_acf:
+    if re.search("correlogram|inverse_acf|autocovariance|of_mean", function.__name__):
         extra["lags"] = 24
     result = function(x, **{k: v for k, v in extra.items() if k in names and v is not None})
     if isinstance(result, diagnostics.TestResult):

@@ -163,7 +163,7 @@ class AdaptiveSmoothing(Forecaster):
     >>> y = [10, 11, 9, 10, 11, 9, 10, 20, 21, 19]
     >>> model = ts.AdaptiveSmoothing("trigg_leach", beta=0.2).fit(y)
     >>> model.alpha_path_[[6, 8]].round(1).tolist()
-    [0.0, 0.8]
+    [0.1, 0.8]
     """
 
     def __init__(

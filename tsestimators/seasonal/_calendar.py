@@ -55,7 +55,7 @@ def calendar_columns(
     edges, columns = _edges(origin, steps, period), list[np.ndarray]()
     seasons = (origin + np.arange(steps)) % period
     if trading_day:
-        counts = [np.busday_count(edges[:-1], edges[1:], np.arange(7) == day) for day in range(7)]
+        counts = [np.busday_count(edges[:-1], edges[1:], mask) for mask in np.eye(7, dtype=int)]
         usual = np.diff(_edges(2001 * period, period, period)).astype(float)[seasons]
         columns += [count - counts[6] for count in counts[:6]]
         columns.append(np.sum(counts, axis=0) - usual - 0.25 * (seasons == period // 12))

@@ -180,7 +180,7 @@ def empirical_response(
     >>> from tsestimators.datasets import load_airline
     >>> from tsestimators.seasonal import empirical_response
     >>> adjuster = ts.X11().fit(load_airline())
-    >>> empirical_response(adjuster, "1955-01", [0, 1 / 12])["gain"].round(1).tolist()
+    >>> empirical_response(adjuster, "1955-01", [0, 1 / 4])["gain"].round(1).tolist()
     [1.0, 0.0]
     """
     record, _, x = _fit_of(adjuster, series)

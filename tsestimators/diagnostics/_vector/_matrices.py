@@ -53,7 +53,10 @@ class LagMatrices:
         return signs.map({-1: "-", 0: ".", 1: "+"}.get)
 
     def __repr__(self) -> str:
-        rows = self.symbols.apply(" ".join, axis=1).unstack(0, sort=False).astype(object)
+        lines, lags = self.symbols.apply(" ".join, axis=1), self.tests.index
+        rows = pd.DataFrame({lag: lines.loc[lag] for lag in lags}, dtype=object).set_axis(
+            lags, axis=1
+        )
         rows.loc["χ²"] = self.tests["statistic"].map("{:.1f}".format)
         rows.loc["p-value"] = self.tests["p-value"].map("{:.3f}".format)
         return f"{self.name}\n{rows.to_string(line_width=100)}"
