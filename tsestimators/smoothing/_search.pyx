@@ -156,16 +156,18 @@ cdef class SmoothingSearch(Objective):
         cdef Py_ssize_t t
         cdef double error, mean, squares = 0
         cdef LogSum logs = LogSum(0, 1)
+        cdef bint is_relative = self.r.error == MULTIPLICATIVE
+        cdef const double* y = &self.y[0]
+        cdef const double* rest = self.adjusted
+        cdef const double* tape = self.tape
         self._load(x)
         memcpy(self.state, self.unknowns + LEVEL, (self.r.period + 2) * sizeof(double))
         if not (run(&self.r, self.adjusted, self.n, self.state, self.tape) or self.allows_negative):
             return INFINITY
         for t in range(self.n):
-            error = self.adjusted[t] - self.tape[4 * t + 3]
-            if isnan(self.y[t]):
-                continue
-            if self.r.error == MULTIPLICATIVE:
-                mean = self.y[t] - error
+            error = 0 if isnan(y[t]) else rest[t] - tape[4 * t + 3]
+            if is_relative and not isnan(y[t]):
+                mean = y[t] - error
                 if not (mean > 0 or self.allows_negative):
                     return INFINITY
                 error /= mean
@@ -181,10 +183,14 @@ cdef class SmoothingSearch(Objective):
         if self.start_method == BACKCAST or (self.start_method == HEURISTIC and self.n_regressors):
             Objective.gradient(self, x, value, gradient)  # the start moves with the variables
             return
-        if self.r.error == ADDITIVE and MULTIPLICATIVE not in (self.r.trend, self.r.seasonal):
-            self._backward(ADDITIVE, ADDITIVE, ADDITIVE)  # compiled without the other branches
+        if self.r.trend == MULTIPLICATIVE:
+            self._backward(self.r.error, MULTIPLICATIVE, self.r.seasonal)
+        elif self.r.seasonal == MULTIPLICATIVE:
+            self._backward(self.r.error, ADDITIVE, MULTIPLICATIVE)
+        elif self.r.error == MULTIPLICATIVE:
+            self._backward(MULTIPLICATIVE, ADDITIVE, ADDITIVE)
         else:
-            self._backward(self.r.error, self.r.trend, self.r.seasonal)
+            self._backward(ADDITIVE, ADDITIVE, ADDITIVE)
         for i in range(self.size):
             gradient[i] = self.derivatives[self.free[i]]
 
@@ -200,18 +206,22 @@ cdef class SmoothingSearch(Objective):
         cdef double level, slope, season, growth, base, error, adjusted, inverse, share
         cdef double d_level = 0, d_slope = 0, d_alpha = 0, d_beta = 0, d_gamma = 0, d_phi = 0
         cdef double d_season, d_error, d_mean, d_base, d_adjusted, d_growth, d_divisor
+        cdef const double* y = &self.y[0]
+        cdef const double* rest = self.adjusted
+        cdef const double* tape = self.tape
+        cdef double* effect_derivatives = self.effect_derivatives
         memset(d, 0, self.n_unknowns * sizeof(double))
         for t in range(self.n - 1, -1, -1):
-            level, slope, season = self.tape[4 * t], self.tape[4 * t + 1], self.tape[4 * t + 2]
+            level, slope, season = tape[4 * t], tape[4 * t + 1], tape[4 * t + 2]
             growth = growth_of(&r, slope)
             base = base_of(&r, level, growth)
             d_season = d[SEASONS + phase]
-            d_mean = d_base = d_divisor = 0
-            if not isnan(self.y[t]):
-                error = adjusted = self.adjusted[t] - self.tape[4 * t + 3]
+            d_mean = d_base = d_divisor = d_adjusted = 0
+            if not isnan(y[t]):
+                error = adjusted = rest[t] - tape[4 * t + 3]
                 d_error = weight * error
                 if r.error == MULTIPLICATIVE:
-                    inverse = 1 / (self.y[t] - error)
+                    inverse = 1 / (y[t] - error)
                     d_error *= inverse * inverse
                     d_mean = inverse * (1 - d_error * error)
                 if r.seasonal == MULTIPLICATIVE:
@@ -236,23 +246,25 @@ cdef class SmoothingSearch(Objective):
                     d_beta += adjusted * d_slope
                     d_adjusted = r.alpha * d_level + r.beta * d_slope
                 if r.seasonal == MULTIPLICATIVE:
+                    d_base += (d_mean - d_error) * season
                     d_mean = (d_mean - d_error) - d_adjusted * share
                     d_season += d_mean * base - d_adjusted * share * adjusted
-                    d_base += d_mean * season
                 else:
-                    d_mean = (d_mean - d_error) - d_adjusted
+                    d_base = d_mean - d_error
+                    d_mean = d_base - d_adjusted
                     d_season += d_mean
-                    d_base = d_mean
-            self.effect_derivatives[t] = d_mean
+            effect_derivatives[t] = d_mean
             d[SEASONS + phase] = d_season
+            # The next step waits for this one, so what depends on d_adjusted comes last.
             d_base += d_level
+            d_growth = (d_slope + d_base) - d_adjusted
+            d_base -= d_adjusted
             if r.trend == MULTIPLICATIVE:
                 d_growth = d_slope + d_base * level
                 d_level = d_base * growth + d_divisor
                 d_slope = r.phi * growth / slope * d_growth
                 d_phi += growth * log(slope) * d_growth
             else:
-                d_growth = d_slope + d_base
                 d_level = d_base
                 d_slope = r.phi * d_growth
                 d_phi += slope * d_growth
