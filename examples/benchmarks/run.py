@@ -1,7 +1,7 @@
 """Run every comparison of `cases.py`, and write the table in docs/benchmarks.md.
 
 Each side of each comparison runs in a forked process of its own, on one thread, so this needs
-Linux. With --only, the rows are printed and not written.
+Linux. With --only, the other rows stay as they are.
 """
 
 import argparse
@@ -9,6 +9,7 @@ import multiprocessing
 import platform
 import re
 import warnings
+from concurrent.futures import ProcessPoolExecutor
 from importlib.metadata import version
 from pathlib import Path
 
@@ -36,8 +37,8 @@ def row(number, seconds):
     """Ours runs before and after the peer, as a machine's speed drifts."""
     runs, case = [], CASES[number]
     for is_ours in (True, False, True):
-        with multiprocessing.get_context("fork").Pool(1) as pool:
-            runs.append(pool.apply(measure, (number, is_ours, seconds)))
+        with ProcessPoolExecutor(1, multiprocessing.get_context("fork")) as pool:
+            runs.append(pool.submit(measure, number, is_ours, seconds).result())
     (before, accuracy, peak), (theirs, peer_accuracy, peer_peak), (after, *_) = runs
     own = (before + after) / 2
     times = (
@@ -60,14 +61,19 @@ def main():
     parser.add_argument("--seconds", type=float, default=3, help="for each mean")
     parser.add_argument("--only", default="", help="a pattern that the tasks must contain")
     options, lines = parser.parse_args(), [HEADER]
+    start, table, end = PAGE.read_text().split("<!-- run.py -->")
     for number, case in enumerate(CASES):
         if re.search(options.only, case.task):
             lines.append(row(number, options.seconds))
             print(lines[-1], flush=True)
-    if not options.only:
-        start, _, end = PAGE.read_text().split("<!-- run.py -->")
-        table = "\n".join(["", *lines, "", machine(), ""])
-        PAGE.write_text("<!-- run.py -->".join([start, f"\n{table}\n", end]))
+        else:
+            lines += [
+                old
+                for old in table.splitlines()
+                if old.startswith(f"| {case.task} | {case.peer} |")
+            ]
+    table = "\n".join(["", *lines, "", machine(), ""])
+    PAGE.write_text("<!-- run.py -->".join([start, f"\n{table}\n", end]))
 
 
 if __name__ == "__main__":

@@ -167,6 +167,8 @@ def test_divergence_is_reported():
         ts.AdaptiveFilter(2, 0.1, normalize=False).fit(Y)
     with pytest.warns(UserWarning, match="diverges: its errors are"):
         ts.AdaptiveFilter(2, 1.5).fit(NOISE[:100])
+    with pytest.warns(UserWarning, match="grow by 20% a step"):
+        ts.AdaptiveFilter(1).fit(1.2 ** np.arange(20))
     model = ts.AdaptiveFilter(normalize=False).fit(Y[:60])
     with pytest.raises(ValueError, match="diverges"):
         model.update(1e3 * Y[60:], update_params=False)

@@ -112,7 +112,7 @@ class RuleMethod(Method):
     def review(self, z: Floats, predictions: Floats, state: Floats, first: int) -> None:
         """Refuse a run that went wrong. It began at a step, in the state given."""
 
-    def doubts(self, z: Floats, sigma2: float) -> tuple[str, ...]:
+    def doubts(self, z: Floats, sigma2: float, state: Floats) -> tuple[str, ...]:
         """Return a sentence for each sign that the fit is of no use."""
         return ()
 
@@ -144,7 +144,7 @@ class RuleMethod(Method):
             self, loglik, len(errors), n_free + self.n_learned + 1,
             search.converged or loglik == math.inf, weights, self.reported(weights, state),
             sigma2 if loglik < math.inf else 0.0, offset, first, start, state, 0,
-            state, len(z), len(z), self.doubts(z, sigma2),
+            state, len(z), len(z), self.doubts(z, sigma2, state),
         )  # fmt: skip
         return model.filter(y[stop:], None)[1] if stop < len(y) else model
 

@@ -25,8 +25,10 @@ from tsestimators.base import Forecaster
 from tsestimators.base._model import SeriesError
 from tsestimators.base._persistence import saved
 from tsestimators.numerics import Floats
+from tsestimators.numerics._lag_operators import largest_inverse_root
 
 _SHARES = (0.003, 0.01, 0.03, 0.1, 0.3)  # of Widrow's bound
+_EXPLOSIVE = 1.05
 _NORMS = {False: 0, True: 1, "max": 2}
 
 
@@ -113,10 +115,15 @@ class WidrowMethod(RuleMethod):
                 first + int(is_wild.argmax()),
             )
 
-    def doubts(self, z: Floats, sigma2: float) -> tuple[str, ...]:
-        own = z[~np.isnan(z)]
+    def doubts(self, z: Floats, sigma2: float, state: Floats) -> tuple[str, ...]:
+        own, ar = z[~np.isnan(z)], state[1 : 1 + self.p]
         if sigma2 * len(own) <= 4 * (own @ own):
-            return ()
+            if np.abs(ar).sum() <= _EXPLOSIVE or (root := largest_inverse_root(ar)) <= _EXPLOSIVE:
+                return ()
+            return (
+                f"The last weights make forecasts grow by {root - 1:.0%} a step. Unless the series "
+                "does so, set constant=True, difference it, or lower learning_rate.",
+            )
         ratio = math.sqrt(sigma2 * len(own) / (own @ own))
         return (
             f"The filter diverges: its errors are {ratio:.3g} times the data. {self._remedy(z)}",

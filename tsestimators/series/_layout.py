@@ -29,8 +29,10 @@ class Rows(NamedTuple):
 
     def order(self) -> Integers | None:
         """Return what sorts the rows by series and time, or None if they are sorted."""
-        across = np.diff(self.series)
-        if ((across > 0) | ((across == 0) & (np.diff(self.steps) > 0))).all():
+        before, after = self.series[:-1], self.series[1:]
+        if (after >= before).all() and (
+            (after > before) | (self.steps[1:] > self.steps[:-1])
+        ).all():
             return None
         return np.lexsort((self.steps, self.series))
 
@@ -252,7 +254,8 @@ def _split_keys(index: pd.MultiIndex) -> tuple[pd.Index, Integers]:
     keys = firsts.unique()
     with contextlib.suppress(TypeError):  # names of mixed types keep their order of appearance
         keys = keys.sort_values()
-    return keys, keys.get_indexer(firsts).astype(np.int64)[np.cumsum(starts) - 1]
+    lengths = np.diff(np.flatnonzero(starts), append=len(index))
+    return keys, np.repeat(keys.get_indexer(firsts).astype(np.int64), lengths)
 
 
 def find_layout(table: Table) -> tuple[Layout, Rows]:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import functools
 import math
 from collections.abc import Iterator
 
@@ -60,13 +61,14 @@ class Sample:
         self.spec, self.count, self.seen = spec, count, ~np.isnan(y)
         X = np.empty((len(y), 0)) if X is None else X[first:stop]
         self.centres = np.nanmean(X, axis=0) if X.size else np.empty(0)
-        X = np.where(np.isnan(X), self.centres, X)
+        X = np.where(np.isnan(X), self.centres, X) if X.size else X
 
         means = np.ones((at.mean.stop + 1, len(y)))
         means[spec.has_mean : -1], means[-1] = X.T[list(spec.mean_columns)], y
         if count < len(y):
             means[:, ~self.seen] = 0
-        size, is_flat = np.abs(means[-1]).max(), np.nanmin(y) == np.nanmax(y)
+        lowest, highest = np.fmin.reduce(y), np.fmax.reduce(y)
+        size, is_flat = max(-lowest, highest), lowest == highest
         self.shift, self.units = np.zeros(k), np.eye(k)
         self.shift[at.mean], unmixing = _orthonormal(means, count, list(spec.names[at.mean]))
         self.spread = math.sqrt(means[-1] @ means[-1] / count)
@@ -131,12 +133,13 @@ class Sample:
         squares = residuals[self.seen][self.spec.arma_order[0] :][:75] ** 2
         return max(float(np.average(squares, weights=0.94 ** np.arange(len(squares)))), 1e-12)
 
+    @functools.cached_property
     def table(self) -> Floats:
-        """Return each variable's bounds, a guess at its curvature, and its longest step."""
+        """Each variable's bounds, a guess at its curvature, and its longest step."""
         spec, at, ratio = self.spec, self.spec.at, self.spread / self.scale
         table = np.empty((len(spec.names), 4))
         table[at.mean] = -_INF, _INF, 1.5, ratio
-        table[0, 2] *= np.prod(1 - self.partials) ** 2 if spec.has_mean else 1
+        table[0, 2] *= math.prod(1 - self.partials) ** 2 if spec.has_mean else 1
         table[at.ar], table[at.ma] = (-_EDGE, _EDGE, ratio**2, 0.3), (-_EDGE, _EDGE, 1, 0.3)
         table[at.premium] = -_INF, _INF, 1, 0.5
         if spec.is_log:
@@ -193,7 +196,7 @@ class Sample:
         """Return the best variables, their log-likelihood, and whether the search converged."""
         if self.is_exact:
             return self._point(0, 0), _INF, True
-        search, table, tolerance = self.search, self.table(), loglik_tolerance(self.count)
+        search, table, tolerance = self.search, self.table, loglik_tolerance(self.count)
         best, lowest = search.run(self._point(*_STARTS[0]), table, tolerance, _INF)
         converged = search.converged
         for start in self._further_starts(search.value_and_gradient(self._point(0, 0))[0] - lowest):
@@ -212,7 +215,7 @@ class Sample:
 
     def at_bounds(self, x: Floats) -> np.ndarray:
         """Return which variables lie on a bound."""
-        lower, upper = self.table().T[:2]
+        lower, upper = self.table.T[:2]
         return (x <= lower) | (x >= upper)
 
     def _terms(self, x: Floats) -> Floats:
@@ -229,7 +232,7 @@ class Sample:
         # |z| has a kink wherever a shock is 0, so the mean's steps must span many of them.
         is_smooth = not self.spec.is_log and self.spec.dist != "ged"
         of_mean = slice(self.spec.at.offsets.start)
-        steps[of_mean] = (1e-3 if is_smooth else 1) / np.sqrt(self.table()[of_mean, 2])
+        steps[of_mean] = (1e-3 if is_smooth else 1) / np.sqrt(self.table[of_mean, 2])
         basis = np.diag(steps)[~self.at_bounds(x)]
 
         def gradient(move: Floats) -> Floats:

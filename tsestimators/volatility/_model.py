@@ -64,7 +64,8 @@ class GarchMethod(Method):
             self, loglik, sample.count, len(x), converged, theta, x, sample.at_bounds(x), start,
             (lowest, highest), sample.centres, bool(is_wandering), _NONE, _NONE, 0,
         )  # fmt: skip
-        return model.refilter(y, X)[1]
+        first = observed_span(y)[0]
+        return model._rewound()._advance(y[first:], None if X is None else X[first:])[-1]
 
 
 @saved
@@ -199,8 +200,9 @@ class GarchModel(FittedModel):
 
     def _run(self, u: Floats, offsets: Floats, share: float) -> tuple[Floats, Floats, Floats]:
         """Run from the state, through the gap since, and over the new steps."""
-        u, skip = np.append(self.unseen * np.nan, u), max(self.spec.arma_order[0] - self.n_run, 0)
-        offsets = np.append(self.unseen, offsets)
+        skip = max(self.spec.arma_order[0] - self.n_run, 0)
+        if len(self.unseen):
+            u, offsets = np.append(self.unseen * np.nan, u), np.append(self.unseen, offsets)
         means, variances, rows = run_filter(*self._for_kernel, self.state, u, offsets, skip, share)
         means[:skip] = np.nan
         if self.n_run or not np.isnan(u).all():
@@ -231,21 +233,28 @@ class GarchModel(FittedModel):
                 return Filtered(y[:0], y[:0], np.empty((2, 0))).padded(first), self
             filtered, model = self.filter(y[first:], None if X is None else X[first:])
             return filtered.padded(first), model
-        level, gap = self._level(len(y), X), len(self.unseen)
-        offsets = self._offsets(len(y), X)
-        offsets[np.isnan(offsets)] = self.mean_offset
-        means, variances, rows = self._run(y - level, offsets, 0.5)
-        means, variances = means[gap:] + level, variances[gap:]
+        means, variances, model = self._advance(y, X)
         if self.spec.in_mean:
             means += self._premium(variances)
-        filtered = Filtered(means, variances, np.array([means, np.sqrt(variances)]))
-        done = gap + stop if stop else 0
+        return Filtered(means, variances, np.array([means, np.sqrt(variances)])), model
+
+    def _advance(self, y: Floats, X: Floats | None) -> tuple[Floats, Floats, Self]:
+        """Return the means without the premium, the variances, and the model after y."""
+        level, offsets, gap = self._level(len(y), X), self._offsets(len(y), X), len(self.unseen)
+        if self.spec.variance_columns:
+            offsets[np.isnan(offsets)] = self.mean_offset
+        means, variances, rows = self._run(y - level, offsets, 0.5)
+        done = gap + stop if (stop := observed_span(y)[1]) else 0
         state = rows[:, done : done + self.state.shape[1]].copy()
-        unseen = np.append(self.unseen, offsets)[done:].copy()
-        return filtered, replace(self, state=state, unseen=unseen, n_run=self.n_run + done)
+        unseen = np.append(self.unseen[done:], offsets[stop:])
+        model = replace(self, state=state, unseen=unseen, n_run=self.n_run + done)
+        return means[gap:] + level, variances[gap:], model
+
+    def _rewound(self) -> Self:
+        return replace(self, state=self.state_at(self.start), unseen=_NONE, n_run=0)
 
     def refilter(self, y: Floats, X: Floats | None) -> tuple[Filtered, Self]:
-        return replace(self, state=self.state_at(self.start), unseen=_NONE, n_run=0).filter(y, X)
+        return self._rewound().filter(y, X)
 
     def _expected(self, steps: int, X: Floats | None) -> tuple[Floats, Floats]:
         """Return the ARMA forecasts and the expected variances, from the state on."""
