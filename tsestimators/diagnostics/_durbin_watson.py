@@ -109,11 +109,13 @@ def _probability_below(statistic: float, basis: Floats) -> float:
 
     # The trapezoid rule in asinh(t), which suits both the normal and the power-law decay.
     step, total = 0.04, mean / 2
-    for node in itertools.count(step, step):
-        factors = 1 - 2j * math.sinh(node) * values
-        reduced = np.linalg.eigvals(basis.T @ (basis / factors[:, None]))
-        function = np.exp(-(np.log(factors).sum() + np.log(reduced).sum()) / 2)
-        total += function.imag / math.tanh(node)
-        if abs(function) < 1e-12 or node > 30:
+    size = max(1, min(64, 20_000 // basis.size))  # nodes at a time, in bounded memory
+    for first in itertools.count(1, size):
+        nodes = step * np.arange(first, first + size)
+        factors = 1 - 2j * np.outer(np.sinh(nodes), values)
+        reduced = np.linalg.eigvals(basis.T @ (basis / factors[:, :, None]))
+        function = np.exp(-(np.log(factors).sum(axis=1) + np.log(reduced).sum(axis=1)) / 2)
+        total += np.sum(function.imag / np.tanh(nodes))
+        if abs(function[-1]) < 1e-12 or nodes[-1] > 30:
             break
     return float(np.clip(0.5 - step * total / math.pi, 0, 1))
