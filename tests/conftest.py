@@ -21,8 +21,21 @@ def pytest_addoption(parser):
     parser.addoption(
         "--all-settings",
         action="store_true",
-        help="run sktime's checks on every test setting of every estimator, not just on a few",
+        help="run the checks marked costly on every test setting of every estimator",
     )
+
+
+def pytest_collection_modifyitems(config, items):
+    """Give a costly check the last setting of each class only, unless all are asked for."""
+    last = {type(one): one for one in [*FORECASTERS, *TRANSFORMERS]}
+
+    def is_extra(item):
+        arguments = item.callspec.params.values() if item.get_closest_marker("costly") else []
+        return any(last.get(type(one), one) is not one for one in arguments)
+
+    if not config.getoption("--all-settings"):
+        config.hook.pytest_deselected(items=[item for item in items if is_extra(item)])
+        items[:] = [item for item in items if not is_extra(item)]
 
 
 def pytest_collection_finish():

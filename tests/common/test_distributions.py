@@ -41,6 +41,7 @@ def paths_of(model, n_paths=40_000, **arguments):
 
 
 @pytest.mark.parametrize("trailing_gap", [0, 3])
+@pytest.mark.costly
 def test_paths_have_the_forecast_mean_variance_and_quantiles(forecaster, trailing_gap):
     y = 1000 * suited(forecaster, monthly())
     forecaster.fit(y.mask(np.arange(96) >= 96 - trailing_gap))

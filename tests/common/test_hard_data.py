@@ -71,6 +71,7 @@ def test_an_exact_line_and_cycle_are_continued(forecaster):
     assert_allclose(forecaster.fit(y[:48]).predict(range(1, 13)), y[48:], rtol=1e-3)
 
 
+@pytest.mark.costly
 def test_every_short_length_fits_or_states_the_length_needed(forecaster):
     fitted, needed = [], 1
     for n in range(1, 31):

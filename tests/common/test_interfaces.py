@@ -30,6 +30,7 @@ from support import PUBLIC, ROOT, looks_ahead, monthly, outlook, uneven_panel, w
 
 
 @pytest.mark.parametrize("n_jobs", [None, 2])
+@pytest.mark.costly
 def test_a_panel_is_its_series_one_by_one(forecaster, n_jobs):
     series, panel = uneven_panel()
     whole = forecaster.clone().set_params(n_jobs=n_jobs).fit(panel)
@@ -72,6 +73,7 @@ def test_the_other_series_can_finish_after_a_failure(forecaster):
     assert "3 series" in str(forecaster.summary())
 
 
+@pytest.mark.costly
 def test_saving(forecaster, tmp_path):
     y = monthly()
     forecaster.fit(y[:80]).update(y[80:90], update_params=False).summary()
@@ -86,6 +88,7 @@ def test_saving(forecaster, tmp_path):
         assert str(loaded.summary()) == str(forecaster.summary())
 
 
+@pytest.mark.costly
 def test_in_an_sktime_pipeline_and_search(forecaster):
     y = monthly()
     search = ForecastingGridSearchCV(
@@ -129,6 +132,7 @@ def test_bare_in_scikit_learn_it_names_the_adapter(forecaster):
             call()
 
 
+@pytest.mark.costly
 def test_the_plots_draw_the_model(forecaster):
     ax = forecaster.fit(monthly()).plot_forecast(range(1, 7))
     assert_allclose(ax.lines[1].get_ydata(), forecaster.predict(range(1, 7)))

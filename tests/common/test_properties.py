@@ -19,7 +19,7 @@ estimator = each([*FORECASTERS, *TRANSFORMERS])
 # An example fits several models, and shrinking one would take minutes.
 COUNT = int(os.environ.get("N_EXAMPLES", 4))
 few = settings(max_examples=COUNT, phases=[Phase.generate], suppress_health_check=list(HealthCheck))
-pytestmark = pytest.mark.filterwarnings("ignore")
+pytestmark = [pytest.mark.costly, pytest.mark.filterwarnings("ignore")]
 
 
 @st.composite

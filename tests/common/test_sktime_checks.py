@@ -20,17 +20,14 @@ QUICK = [
 
 
 def pytest_generate_tests(metafunc):
-    if metafunc.config.getoption("--all-settings"):
-        subjects = [cls for cls in PUBLIC if issubclass(cls, BaseObject)]
-    else:
-        subjects = [cls(**cls.get_test_params()[-1]) for cls in QUICK]
-    metafunc.parametrize(
-        "subject", subjects, ids=lambda one: getattr(one, "__name__", type(one).__name__)
-    )
+    classes = [cls for cls in PUBLIC if issubclass(cls, BaseObject)]
+    metafunc.parametrize("cls", classes if metafunc.config.getoption("--all-settings") else QUICK)
 
 
 @pytest.mark.filterwarnings("ignore:.*ignores the columns of X")
-def test_check_estimator(subject):
+@pytest.mark.costly
+def test_check_estimator(cls, pytestconfig):
+    subject = cls if pytestconfig.getoption("--all-settings") else cls(**cls.get_test_params()[-1])
     np.random.seed(0)  # noqa: NPY002  (sktime draws its data from there)
     results = check_estimator(subject, verbose=False)
     assert len(results) > (100 if isinstance(subject, type) else 40)

@@ -57,6 +57,7 @@ def test_a_tiny_change_barely_moves_the_fit(forecaster):
     )
 
 
+@pytest.mark.costly
 def test_number_types_and_containers(forecaster):
     y = monthly().round()
     read_only, strided = y.to_numpy(copy=True), np.repeat(y.to_numpy(), 2)[::2]
