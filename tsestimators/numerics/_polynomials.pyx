@@ -132,7 +132,7 @@ def partial_autocorrelations(const double[::1] correlations):
     cdef double unexplained = 1, explained
     with nogil:
         while k < order:
-            explained = dot(&coefficients[0], &backwards[order - k], k)
+            explained = dot(&coefficients[0], &backwards[0] + order - k, k)
             partials[k] = (correlations[k] - explained) / unexplained
             if not fabs(partials[k]) < 1:
                 break
