@@ -158,6 +158,7 @@ def test_documentation(item):
     assert any(f"`{item.__name__}" in page.read_text() for page in (ROOT / "docs").glob("*.md"))
     if "Attributes\n" not in item.__doc__:
         assert "Examples\n" in item.__doc__
-        section = re.split(r"Returns\n|Examples\n", item.__doc__.partition("Parameters\n")[2])[0]
-        headings = re.findall(r"^(?: {4})?(\w[\w, ]*?)(?: : .*)?$", section, re.MULTILINE)
+        parameters = inspect.getdoc(item).partition("Parameters\n")[2]
+        section = re.split(r"Returns\n|Examples\n", parameters)[0]
+        headings = re.findall(r"^(\w[\w, ]*?)(?: : .*)?$", section, re.MULTILINE)
         assert set(inspect.signature(item).parameters) == set(", ".join(headings).split(", "))

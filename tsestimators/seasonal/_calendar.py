@@ -27,14 +27,15 @@ def easter_sundays(years: np.ndarray) -> np.ndarray:
     full_moon = 21 + seed - (seed + cycle // 11) // 29  # as a day of March
     first_sunday = 7 - (years + years // 4 + 2 - leaps) % 7
     march = (12 * (years - 1970) + 2).astype("datetime64[M]").astype("datetime64[D]")
-    return march + (full_moon + 6 - (full_moon - first_sunday) % 7)
+    return march + (full_moon + 6 - (full_moon - first_sunday) % 7).astype("timedelta64[D]")
 
 
 def _before_easter(origin: int, steps: int, period: int, days: int) -> Floats:
     """Return each step's share of the days before Easter Sunday."""
     edges = _edges(origin, steps, period)
     sundays = easter_sundays((origin + np.arange(steps)) // period)
-    overlap = np.minimum(edges[1:], sundays) - np.maximum(edges[:-1], sundays - days)
+    starts = sundays - np.timedelta64(days, "D")
+    overlap = np.minimum(edges[1:], sundays) - np.maximum(edges[:-1], starts)
     return np.maximum(overlap.astype(float), 0) / days
 
 

@@ -121,8 +121,10 @@ class RegularCalendar:
         unit, zone = self._unit(), getattr(self.dtype, "tz", None)
         per_tick = 1
         if self.scale == "month":
-            first, following = ((ticks + k).view("M8[M]").astype("M8[D]") for k in (0, 1))
-            ticks = np.minimum(first + (self.day - 1), following - 1).view(np.int64)
+            first, following = (
+                (ticks + k).view("M8[M]").astype("M8[D]").view(np.int64) for k in (0, 1)
+            )
+            ticks = np.minimum(first + self.day, following) - 1
         if self.scale in ("month", "day"):
             per_tick = int(np.timedelta64(1, "D") / np.timedelta64(1, unit))
             size = float(np.abs(ticks).max(initial=0) + 1) * per_tick

@@ -159,7 +159,7 @@ def _day_of_month(times: pd.DatetimeIndex) -> int:
     """Return the latest day of the month that occurs, or 31 if all dates end their month."""
     days = wall_clock(times).astype("M8[D]")
     months = days.astype("M8[M]")
-    if ((days + 1).astype("M8[M]") > months).all():
+    if ((days + np.timedelta64(1, "D")).astype("M8[M]") > months).all():
         return 31
     return int((days - months).max().view(np.int64)) + 1
 

@@ -69,7 +69,7 @@ class VarmaProcess:
     --------
     >>> from tsestimators.vector import VarmaProcess
     >>> process = VarmaProcess([[-0.5, -1], [0.1, 0.4]], sigma=[[4, 8], [8, 25]])
-    >>> process.ar_roots.round(1).tolist()
+    >>> process.ar_roots.real.round(1).tolist()
     [-2.7, 3.7]
     >>> process.recursive_form().variances.tolist()
     [4.0, 9.0]
@@ -263,4 +263,4 @@ class VarmaProcess:
 
 def _roots(ar: Floats) -> np.ndarray:
     values = inverse_roots(ar)
-    return 1 / values[np.abs(values) > 1e-12]
+    return 1 / values[np.abs(values) > 1e-12].astype(complex)

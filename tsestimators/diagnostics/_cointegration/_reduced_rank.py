@@ -59,7 +59,8 @@ def correction_columns(y: Floats, outside: Floats, inside: Floats, lags: int) ->
 
 def rank_statistics(correlations: Floats, n_rows: float) -> dict[str, Floats]:
     """Return each of STATISTICS for the ranks 0, 1, ..., from the canonical correlations."""
-    single = -n_rows * np.log1p(-(correlations**2))
+    with np.errstate(divide="ignore"):  # an exact relation has an infinite statistic
+        single = -n_rows * np.log1p(-(correlations**2))
     return {"trace": single[..., ::-1].cumsum(axis=-1)[..., ::-1], "max_eigenvalue": single}
 
 
