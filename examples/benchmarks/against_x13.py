@@ -39,9 +39,14 @@ def seats(y, order):
         assert "no admissible decomposition" in str(error)
         return {f"{name}, inadmissible": np.inf}
     theirs = x13.seats(y, x13.arima(adjuster.params_, order))
-    # The program moves a coefficient of 0.975 or more to 0.99, so that its model is another.
-    name += ", altered" * bool(adjuster.params_[:-1].abs().max() >= 0.975)
-    return {name: distance(adjuster.transform(y), theirs.get("s11"))}
+    adjusted, used = theirs["s11"], x13.decomposed(theirs["facts"])
+    as_given = distance(adjuster.transform(y), adjusted)
+    if np.allclose(adjuster.params_[list(used)], list(used.values()), rtol=0, atol=1e-9):
+        return {name: as_given}
+    # It may put an AR root on the unit circle, which `fixed` refuses.
+    used = {key: np.clip(value, -1 + 1e-6, 1 - 1e-6) for key, value in used.items()}
+    alike = ts.SEATS(order, log=True, fixed=used).fit_transform(y)
+    return {f"{name}, altered": as_given, f"{name}, altered alike": distance(alike, adjusted)}
 
 
 def main(every):

@@ -65,3 +65,17 @@ def seats(y, model):
     return run(
         y, f"{model}\nseats{{save=(s10 s11 s12) noadmiss=no qmax=9999}}", ["s10", "s11", "s12"]
     )
+
+
+def decomposed(facts):
+    """Return, by our names and signs, the first coefficients that SEATS says it used.
+
+    They may not be those it was given, since it moves roots that lie near the unit circle.
+    """
+    keys = {"ar1": "AR$Nonseasonal", "ma1": "MA$Nonseasonal", "sma1": "MA$Seasonal"}
+    return {
+        name: float(value.split()[0]) * (1 if name == "ar1" else -1)
+        for name, start in keys.items()
+        for key, value in facts.items()
+        if key.startswith(f"seats${start}")
+    }

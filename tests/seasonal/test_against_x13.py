@@ -91,6 +91,9 @@ def test_outliers_go_to_the_trend_and_the_irregular():
         (AIRLINE, (1, 1, 1), (0, 1, 1), True, {"ar1": 0.7, "ma1": -0.9, "sma1": -0.6}),
         (AIRLINE, (2, 1, 0), (0, 1, 1), True, {"ar1": 0.2, "ar2": -0.3, "sma1": -0.6}),
         (AIRLINE, (1, 1, 0), (0, 1, 1), True, {"ar1": -0.6, "sma1": -0.6}),
+        (AIRLINE[:50], (1, 1, 0), (0, 1, 1), True, {"ar1": -0.4, "sma1": -0.99}),
+        (GAS[:30], (1, 1, 1), (0, 1, 1), True, {"ar1": 0.3, "ma1": -0.99, "sma1": -0.99}),
+        (AIRLINE[:60], (1, 2, 1), (0, 1, 1), True, {"ar1": -0.3, "ma1": -0.9, "sma1": -0.96}),
         (AIRLINE, (0, 1, 1), (1, 1, 1), True, {"ma1": -0.4, "sar1": 0.3, "sma1": -0.8}),
         (AIRLINE, (0, 1, 2), (0, 1, 1), True, {"ma1": -0.4, "ma2": -0.2, "sma1": -0.6}),
     ],
@@ -100,6 +103,14 @@ def test_seats(y, order, seasonal_order, log, fixed):
     theirs = x13.seats(y, x13.arima(adjuster.params_, order, seasonal_order, log))
     assert_allclose(adjuster.transform(y), theirs["s11"], 1e-5)
     assert_allclose(adjuster.components_["trend"], theirs["s12"], 1e-5)
+
+
+def test_seats_stays_near_the_program_where_that_moves_a_root():
+    y = AIRLINE[:50]
+    adjuster = ts.SEATS((1, 1, 0), log=True, fixed={"ar1": -0.4, "sma1": -0.9999}).fit(y)
+    theirs = x13.seats(y, x13.arima(adjuster.params_, (1, 1, 0)))
+    assert x13.decomposed(theirs["facts"]) == pytest.approx({"ar1": -0.4, "sma1": -0.99})
+    assert_allclose(adjuster.transform(y), theirs["s11"], 1e-3)
 
 
 def test_dates_of_any_kind_give_the_same_calendar():

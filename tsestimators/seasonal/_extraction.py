@@ -8,6 +8,8 @@ needs projecting on w. That leaves the first steps, which are the last ones of t
 
 from __future__ import annotations
 
+import math
+
 import numpy as np
 
 from tsestimators.numerics import Floats
@@ -32,14 +34,41 @@ def forecasts(components: dict[str, Component], x: Floats, steps: int) -> Floats
     from scipy.signal import lfilter, lfiltic
 
     ar = product(one.denominator for one in components.values())
-    w, covariances = np.convolve(x, ar, "valid"), np.zeros(len(x) + steps)
+    memory = len(ar) + max(len(one.covariances) for one in components.values())
+    w, covariances = np.convolve(x, ar, "valid"), np.zeros(len(x) + memory)
     for one in components.values():
         rest = product(other.denominator for other in components.values() if other is not one)
-        own = filtered_covariances(one.covariances, rest)[: len(covariances)]
+        own = filtered_covariances(one.covariances, rest)
         covariances[: len(own)] += own
     weights = solve_toeplitz(covariances[: len(w)], w)
-    ahead = np.convolve(covariances[1 : len(w) + steps], weights, "valid")
+    ahead = np.convolve(covariances[1 : len(w) + memory], weights, "valid")
+    ahead = np.append(ahead, np.zeros(steps))[:steps]
     return lfilter([1], ar, ahead, zi=lfiltic([1], ar, x[::-1]))[0]
+
+
+def two_sided(components: dict[str, Component], x: Floats, reach: int) -> dict[str, Floats]:
+    """Return the components by the filters for an endless series, over x and `reach` later steps.
+
+    Both ends are continued by `forecasts`. The filters' weights must vanish within that reach.
+    """
+    from scipy.fft import next_fast_len
+
+    size = next_fast_len(len(x) + 2 * reach, real=True)
+    earlier = forecasts(components, x[::-1], size - len(x) - reach)[::-1]
+    whole = np.fft.rfft(np.r_[x, forecasts(components, x, reach), earlier])
+    frequencies = np.arange(len(whole)) / size
+    gains = {
+        name: np.abs(np.fft.rfft(one.differences, size)) ** 2 for name, one in components.items()
+    }
+    spectra = {
+        name: one.differenced_spectrum(frequencies)
+        * math.prod(gain for other, gain in gains.items() if other != name)
+        for name, one in components.items()
+    }
+    whole /= sum(spectra.values())
+    return {
+        name: np.fft.irfft(whole * own, size)[: len(x) + reach] for name, own in spectra.items()
+    }
 
 
 class Extraction:

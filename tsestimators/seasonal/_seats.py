@@ -18,13 +18,16 @@ from tsestimators.base._model import SeriesError
 from tsestimators.base._persistence import saved
 from tsestimators.numerics import Floats
 from tsestimators.numerics._factorization import moving_average_of
+from tsestimators.numerics._lag_operators import largest_inverse_root
 from tsestimators.numerics._penalized import fitted_line
 from tsestimators.seasonal._base import SeasonalAdjuster
 from tsestimators.seasonal._canonical import Component, allot_roots, canonical_components
 from tsestimators.seasonal._decomposition import Adjustment, Decomposition, from_power, to_power
-from tsestimators.seasonal._extraction import Extraction, forecasts
+from tsestimators.seasonal._extraction import Extraction, forecasts, two_sided
 
 _YEARS_AHEAD, _YEARS_TO_FINAL = 3, 50
+# The filters decay with the MA roots, which SEATS keeps to 0.99 a year, and 0.99**2500 is 1e-11.
+_SLOWEST_DECAY, _YEARS_TO_VANISH = 0.99 + 1e-9, 2500
 _SIGNALS = ("trend", "seasonal")
 
 
@@ -36,14 +39,24 @@ def _signals(
     n, known = len(z), model._effects(0, len(z), None)
     if n_differences := len(parts["trend"].differences) - 1 if "trend" in parts else 0:
         known = known + fitted_line(z - known, degree=n_differences > 1)
+    z, ma = z - known, np.asarray(model.method.polynomials(model.coefficients)[1])
     # SEATS conditions each end on the other's first values. With stationary AR terms that is not
     # the exact finite-sample estimate, so its forecasts must be appended until they are forgotten.
-    z, before = z - known, _YEARS_TO_FINAL * period * any(len(p.ar) > 1 for p in parts.values())
-    earlier = forecasts(parts, z[::-1], before)[::-1] if before else z[:0]
-    z = np.r_[earlier, z, forecasts(parts, z, before or _YEARS_AHEAD * period)]
+    # Nearer the unit circle than it goes they never are, and a shorter stretch of them must do.
+    has_ar = any(len(one.ar) > 1 for one in parts.values())
+    if has_ar and largest_inverse_root(-ma) ** period <= _SLOWEST_DECAY:
+        found = two_sided(parts, z, _YEARS_TO_VANISH * period)
+    else:
+        before = _YEARS_TO_FINAL * period * has_ar
+        earlier = forecasts(parts, z[::-1], before)[::-1] if before else z[:0]
+        z = np.r_[earlier, z, forecasts(parts, z, before or _YEARS_AHEAD * period)]
+        found = {
+            name: Extraction(parts, name, len(z)).estimate(z)[before:]
+            for name in parts
+            if name != "irregular"
+        }
     trend, seasonal, transitory = (
-        Extraction(parts, name, len(z)).estimate(z)[before:] if name in parts else 0 * z
-        for name in (*_SIGNALS, "transitory")
+        found.get(name, np.zeros(n + _YEARS_AHEAD * period)) for name in (*_SIGNALS, "transitory")
     )
     return trend[:n] + known, seasonal[: n + _YEARS_AHEAD * period], transitory[:n]
 
